@@ -1,0 +1,283 @@
+"""Rules for the penalty: a `Sample` goes in and a tuning ratio comes out.
+
+Any function of that form is a rule. The estimators and `simulate` both use the ones here.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .checks import Array
+from .covariance import Covariance, resolve, score_variance
+from .sample import Sample, decompose, row_blocks
+from .selection import minimise
+from .spectrum import shrinkage
+from .theory import Criterion, whitened_noise
+
+__all__ = [
+    "OLS",
+    "PAPER_GRID",
+    "AdjustedMinimax",
+    "AverageRisk",
+    "BlockedCV",
+    "Fixed",
+    "IsotropicMinimax",
+    "LeaveOneOut",
+    "Minimax",
+]
+
+Rule = Callable[[Sample], float]
+
+PAPER_GRID = np.geomspace(0.001, 5, 500)
+PAPER_GRID.flags.writeable = False
+
+
+class RiskRule(ABC):
+    """A rule that minimises Theorem 2's risk, with Σ and Ω estimated from the sample."""
+
+    def __init__(self, covariance: Covariance | Array, grid: ArrayLike | None) -> None:
+        self.covariance: Covariance | Array
+        if isinstance(covariance, np.ndarray | list):
+            self.covariance = checks.covariance_matrix(covariance, "covariance")
+        else:
+            self.covariance = resolve(covariance)
+        self.grid = None if grid is None else checks.grid(grid)
+
+    def __call__(self, sample: Sample) -> float:
+        """Return the chosen ratio."""
+        return self.choose(self.criterion(sample, self._noise(sample)))
+
+    def choose(self, criterion: Criterion) -> float:
+        """Return the ratio that minimises `criterion`."""
+        return minimise(criterion, self.grid)
+
+    @abstractmethod
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the risk to minimise, given each principal direction's risk under OLS."""
+
+    def _noise(self, sample: Sample) -> Array:
+        if not isinstance(self.covariance, np.ndarray):
+            return score_variance(sample, self.covariance).noise
+        if len(self.covariance) != sample.k:
+            raise ValueError(
+                f"covariance has shape {self.covariance.shape} but X has {sample.k} columns; "
+                f"pass a ({sample.k}, {sample.k}) matrix."
+            )
+        return whitened_noise(sample.regressors.spectrum, sample.regressors.basis, self.covariance)
+
+
+class Minimax(RiskRule):
+    """Minimise the worst-case risk over ‖b‖ ≤ `radius`, as `minimax_ratio` does.
+
+    Parameters
+    ----------
+    radius : float
+        The bound B.
+    covariance : {"robust", "homoskedastic", "hac"}, HAC or ndarray of shape (k, k)
+        How to estimate Ω, or Ω itself.
+    grid : array_like of shape (g,), optional
+        Search these ratios only. By default the search is global.
+    """
+
+    def __init__(
+        self,
+        radius: float,
+        covariance: Covariance | Array = "robust",
+        *,
+        grid: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(covariance, grid)
+        self.radius = checks.nonnegative(radius, "radius")
+
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the worst-case risk."""
+        return Criterion(sample.regressors.spectrum, noise, self.radius)
+
+
+class IsotropicMinimax(Minimax):
+    r"""Theorem 3's closed form :math:`\operatorname{tr}(\hat\Omega)/(\hat\sigma_x^2 B^2)`.
+
+    The paper uses it in DGP-1. Here :math:`\hat\sigma_x^2 = \operatorname{tr}(\hat\Sigma)/k`, and
+    the parameters are those of `Minimax`.
+    """
+
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the worst-case risk with Σ̂ replaced by a multiple of the identity."""
+        spectrum = sample.regressors.spectrum
+        level = spectrum.sum(keepdims=True) / sample.k
+        return Criterion(level, noise @ spectrum / level, self.radius)
+
+
+class AdjustedMinimax(Minimax):
+    r"""The degrees-of-freedom criterion of the paper's DGP-2 and DGP-3.
+
+    It puts :math:`X^\top X/(n-k)` for Σ, multiplies the variance term by n/(n − k), and sets
+    :math:`\lambda_n = (n-k)\lambda`. It chooses what `Minimax` chooses, and has its parameters;
+    `grid` is on the scale :math:`\lambda_n/n`.
+    """
+
+    def __call__(self, sample: Sample) -> float:
+        """Return the chosen ratio."""
+        inflation = sample.n / sample.residual_dof
+        criterion = self.criterion(sample, self._noise(sample))
+        if self.grid is None:
+            return minimise(criterion) / inflation
+        return float(self.grid[np.argmin(criterion(self.grid * inflation))])
+
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the adjusted worst-case risk, as a function of λₙ/(n − k)."""
+        inflation = sample.n / sample.residual_dof
+        return Criterion(inflation * sample.regressors.spectrum, inflation * noise, self.radius)
+
+
+class AverageRisk(RiskRule):
+    r"""Minimise risk averaged over a prior with E[bbᵀ] = C²I, as `average_ratio` does.
+
+    Parameters
+    ----------
+    prior_sd : float, optional
+        C. By default it is estimated, which the paper's theorems do not cover:
+        :math:`\hat C^2 = \max\{0,\ n d^\top\hat\Sigma d -
+        \operatorname{tr}(\hat\Sigma^{-1}\hat\Omega)\}/\operatorname{tr}(\hat\Sigma)`,
+        where d is OLS minus the reference.
+    covariance, grid
+        As in `Minimax`.
+    """
+
+    def __init__(
+        self,
+        prior_sd: float | None = None,
+        covariance: Covariance | Array = "robust",
+        *,
+        grid: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(covariance, grid)
+        self.prior_sd = None if prior_sd is None else checks.nonnegative(prior_sd, "prior_sd")
+
+    def choose(self, criterion: Criterion) -> float:
+        """Return the ratio that minimises `criterion`; 0 if there is no noise to shrink."""
+        if self.prior_sd is None and self.grid is None and not criterion.noise.any():
+            return 0.0
+        return super().choose(criterion)
+
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the average risk."""
+        spectrum, size = sample.regressors.spectrum, self.prior_sd
+        if size is None:
+            signal = sample.n * np.sum((np.sqrt(spectrum) * sample.gap) ** 2) - noise.sum()
+            size = float(np.sqrt(signal) / np.sqrt(spectrum.sum())) if signal > 0 else 0.0
+        return Criterion(spectrum, noise, size, np.ones_like(spectrum))
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """Always choose the same ratio.
+
+    Parameters
+    ----------
+    ratio : float
+        From 0 to infinity.
+    """
+
+    ratio: float
+
+    def __post_init__(self) -> None:
+        checks.nonnegative(self.ratio, "ratio")
+
+    def __call__(self, sample: Sample) -> float:
+        """Return the ratio."""
+        return float(self.ratio)
+
+
+class OLS(Fixed):
+    """Never shrink: the ratio is 0."""
+
+    def __init__(self) -> None:
+        super().__init__(0.0)
+
+
+class LeaveOneOut:
+    r"""Minimise the leave-one-out error, as ``RidgeCV(alphas=n * grid, cv=None)`` does.
+
+    The criterion is the mean of :math:`(e_i/(1-h_i))^2`, with the ridge fit's residuals e and
+    leverages h.
+
+    Parameters
+    ----------
+    grid : array_like of shape (g,)
+        Positive ratios to try; by default `PAPER_GRID`.
+    """
+
+    def __init__(self, grid: ArrayLike = PAPER_GRID) -> None:
+        self.grid = checks.grid(grid)
+        if not self.grid.all():
+            raise ValueError("grid contains 0, where a leverage can be 1; pass positive ratios.")
+
+    def __call__(self, sample: Sample) -> float:
+        """Return the chosen ratio."""
+        return float(self.choose_together([sample])[0])
+
+    def choose_together(self, samples: Sequence[Sample]) -> Array:
+        """Return the ratio for each of several samples that share X, and so its leverages."""
+        return np.asarray(self.grid[self.errors(samples).argmin(axis=1)])
+
+    def errors(self, samples: Sequence[Sample]) -> Array:
+        """Return the criterion, of shape (len(samples), g), for samples that share X."""
+        regressors, n = samples[0].regressors, samples[0].n
+        components = np.vstack([block @ regressors.whitener for _, block in regressors.blocks()])
+        # Residuals and 1 − leverage are their OLS values plus a product with the shares lost.
+        # A row of ones carries the OLS values, so each is a single matrix product.
+        lost = np.vstack([shrinkage(regressors.spectrum, self.grid)[1].T, np.ones(len(self.grid))])
+        leverage = components**2 / n
+        slack = 1 - leverage.sum(axis=1) - (regressors.mean is not None) / n
+        room = np.column_stack([leverage, np.maximum(slack, 0)])
+        root = np.sqrt(regressors.spectrum)
+        fits = [np.column_stack([components * (root * s.gap), s.residuals]) for s in samples]
+
+        totals = np.zeros((len(samples), len(self.grid)))
+        blocks = list(row_blocks(n, 2 * len(self.grid), at_least=len(root)))
+        buffers = np.empty((2, blocks[0].stop, len(self.grid)))  # reused: no page faults
+        for rows in blocks:
+            divisor, residuals = buffers[:, : rows.stop - rows.start]
+            np.matmul(room[rows], lost, out=divisor)
+            for total, fit in zip(totals, fits, strict=True):
+                np.matmul(fit[rows], lost, out=residuals)
+                residuals /= divisor
+                total += np.einsum("ij,ij->j", residuals, residuals)
+        return totals / n
+
+
+class BlockedCV:
+    """Minimise the squared error of K-fold cross-validation with folds of consecutive rows.
+
+    Each training set uses the same ratio, so its penalty is proportional to its size.
+
+    Parameters
+    ----------
+    folds : int
+        K, at least 2.
+    grid : array_like of shape (g,)
+        Ratios to try; by default `PAPER_GRID`.
+    """
+
+    def __init__(self, folds: int = 5, grid: ArrayLike = PAPER_GRID) -> None:
+        self.folds = checks.integer(folds, "folds", 2)
+        self.grid = checks.grid(grid)
+
+    def __call__(self, sample: Sample) -> float:
+        """Return the chosen ratio."""
+        if self.folds > sample.n:
+            raise ValueError(f"folds is {self.folds} but there are {sample.n} rows; use fewer.")
+        fit_intercept = sample.regressors.mean is not None
+        total = np.zeros(len(self.grid))
+        for held in np.array_split(np.arange(sample.n), self.folds):
+            X, y = np.delete(sample.X, held, axis=0), np.delete(sample.y, held)
+            (training,) = decompose(X, y[None], sample.reference, fit_intercept)
+            path = training.coefficients(self.grid)
+            errors = sample.X[held] @ path.T + training.intercept(path) - sample.y[held, None]
+            total += np.einsum("ij,ij->j", errors, errors)
+        return float(self.grid[total.argmin()])
