@@ -111,12 +111,11 @@ def serial_correlation(sample: Sample, groups: NDArray[np.intp] | None) -> float
 
     Neighbours in the same cluster are left out, because clustering already allows for them.
     """
-    regressors, rows = sample.regressors, slice(_SERIAL_ROWS)
+    rows = slice(_SERIAL_ROWS)
     unit = np.abs(sample.residuals[rows]).max()
     if unit == 0:
         return 0.0
-    X = sample.X[rows] if regressors.mean is None else sample.X[rows] - regressors.mean
-    scores = X @ regressors.whitener
+    scores = sample.regressors.components(rows)
     scores *= sample.residuals[rows, None] / unit
     products = np.einsum("ij,ij->i", scores[1:], scores[:-1])
     if groups is not None:

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from . import checks
 from .checks import Array
 from .covariance import Covariance, resolve, score_variance
-from .sample import Sample, decompose, row_blocks
+from .cross_validation import LeaveOneOutSearch, blocked_errors
+from .sample import Sample
 from .selection import minimise
-from .spectrum import shrinkage
 from .theory import Criterion, whitened_noise
 
 __all__ = [
@@ -213,42 +213,14 @@ class LeaveOneOut:
     """
 
     def __init__(self, grid: ArrayLike = PAPER_GRID) -> None:
-        self.grid = checks.grid(grid)
-        if not self.grid.all():
+        ratios = checks.grid(grid)
+        if not ratios.all():
             raise ValueError("grid contains 0, where a leverage can be 1; pass positive ratios.")
+        self.search = LeaveOneOutSearch(ratios)
 
     def __call__(self, sample: Sample) -> float:
         """Return the chosen ratio."""
-        return float(self.choose_together([sample])[0])
-
-    def choose_together(self, samples: Sequence[Sample]) -> Array:
-        """Return the ratio for each of several samples that share X, and so its leverages."""
-        return np.asarray(self.grid[self.errors(samples).argmin(axis=1)])
-
-    def errors(self, samples: Sequence[Sample]) -> Array:
-        """Return the criterion, of shape (len(samples), g), for samples that share X."""
-        regressors, n = samples[0].regressors, samples[0].n
-        components = np.vstack([block @ regressors.whitener for _, block in regressors.blocks()])
-        # Residuals and 1 − leverage are their OLS values plus a product with the shares lost.
-        # A row of ones carries the OLS values, so each is a single matrix product.
-        lost = np.vstack([shrinkage(regressors.spectrum, self.grid)[1].T, np.ones(len(self.grid))])
-        leverage = components**2 / n
-        slack = 1 - leverage.sum(axis=1) - (regressors.mean is not None) / n
-        room = np.column_stack([leverage, np.maximum(slack, 0)])
-        root = np.sqrt(regressors.spectrum)
-        fits = [np.column_stack([components * (root * s.gap), s.residuals]) for s in samples]
-
-        totals = np.zeros((len(samples), len(self.grid)))
-        blocks = list(row_blocks(n, 2 * len(self.grid), at_least=len(root)))
-        buffers = np.empty((2, blocks[0].stop, len(self.grid)))  # reused: no page faults
-        for rows in blocks:
-            divisor, residuals = buffers[:, : rows.stop - rows.start]
-            np.matmul(room[rows], lost, out=divisor)
-            for total, fit in zip(totals, fits, strict=True):
-                np.matmul(fit[rows], lost, out=residuals)
-                residuals /= divisor
-                total += np.einsum("ij,ij->j", residuals, residuals)
-        return totals / n
+        return float(self.search([sample])[0])
 
 
 class BlockedCV:
@@ -272,12 +244,4 @@ class BlockedCV:
         """Return the chosen ratio."""
         if self.folds > sample.n:
             raise ValueError(f"folds is {self.folds} but there are {sample.n} rows; use fewer.")
-        fit_intercept = sample.regressors.mean is not None
-        total = np.zeros(len(self.grid))
-        for held in np.array_split(np.arange(sample.n), self.folds):
-            X, y = np.delete(sample.X, held, axis=0), np.delete(sample.y, held)
-            (training,) = decompose(X, y[None], sample.reference, fit_intercept)
-            path = training.coefficients(self.grid)
-            errors = sample.X[held] @ path.T + training.intercept(path) - sample.y[held, None]
-            total += np.einsum("ij,ij->j", errors, errors)
-        return float(self.grid[total.argmin()])
+        return float(self.grid[blocked_errors(sample, self.grid, self.folds).argmin()])

@@ -49,6 +49,10 @@ class Regressors:
         """Yield the centred rows a block at a time."""
         return centred_blocks(self.X, self.mean)
 
+    def components(self, rows: slice) -> Array:
+        """Return the unit-variance principal components of some rows."""
+        return (self.X[rows] if self.mean is None else self.X[rows] - self.mean) @ self.whitener
+
     @cached_property
     def whitener(self) -> Array:
         """The (k, rank) map from centred rows to unit-variance principal components."""

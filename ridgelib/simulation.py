@@ -127,6 +127,9 @@ class _Experiment:
     measures: dict[str, Measure]
 
     def run(self, repetitions: range) -> _Results:
+        # Freeing one large block makes glibc keep freed memory. Otherwise it hands each
+        # repetition's arrays back to the system, and the next pays for them in page faults.
+        np.empty(30_000_000, dtype=np.uint8)
         with _one_blas_thread():
             results = _allocate(self._repeat(repetitions[0]), len(repetitions))
             for repetition in repetitions[1:]:
@@ -170,7 +173,7 @@ class _Experiment:
 def _choose(rules: list[Rule], samples: list[Sample]) -> Any:
     first = rules[0]
     if type(first) is LeaveOneOut and all(rule is first for rule in rules):
-        return first.choose_together(samples)
+        return first.search(samples)  # the cases share X, and so its leverages
     return [
         checks.nonnegative(rule(sample), "the ratio it returned")
         for rule, sample in zip(rules, samples, strict=True)

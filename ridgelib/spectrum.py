@@ -19,8 +19,11 @@ def shrinkage(spectrum: Array, ratio: float | Array) -> tuple[Array, Array]:
     Both have shape ``ratio.shape + spectrum.shape``; λ may be 0 or infinite.
     """
     column = np.asarray(ratio)[..., None]
-    with np.errstate(divide="ignore", over="ignore", under="ignore"):
-        return 1 / (1 + column / spectrum), 1 / (1 + spectrum / column)
+    total = spectrum + column
+    with np.errstate(invalid="ignore", under="ignore"):
+        kept, lost = spectrum / total, column / total
+    lost[np.isinf(ratio)] = 1
+    return kept, lost
 
 
 def is_well_conditioned(gram: Array) -> bool:

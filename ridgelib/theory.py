@@ -41,7 +41,7 @@ class Criterion:
     def __call__(self, ratio: float | Array) -> Array:
         """Return the risk, in the shape of `ratio`."""
         kept, lost = shrinkage(self.spectrum, ratio)
-        harm = lost * np.sqrt(self.spectrum)
+        harm = np.multiply(lost, np.sqrt(self.spectrum), out=lost)
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             if self.shares is None:
                 unit_bias = harm.max(axis=-1, initial=0.0)
@@ -49,7 +49,7 @@ class Criterion:
                 unit_bias = np.sqrt(harm**2 @ self.shares)
             # An unbounded b does no harm where nothing is shrunk.
             bias = np.where(unit_bias > 0, self.size * unit_bias, 0.0)
-            return np.asarray(bias**2 + kept**2 @ self.noise)
+            return np.asarray(bias**2 + np.square(kept, out=kept) @ self.noise)
 
 
 def limit_distribution(ratio: float, b: ArrayLike, sigma: ArrayLike, omega: ArrayLike) -> Gaussian:
