@@ -47,16 +47,25 @@ class Regressors:
 
     def blocks(self) -> Iterator[tuple[slice, Array]]:
         """Yield the centred rows a block at a time."""
-        return centred_blocks(self.X, self.mean)
+        if self._small_copy is None:
+            return centred_blocks(self.X, self.mean)
+        return iter([(slice(None), self._small_copy)])
 
     def components(self, rows: slice) -> Array:
         """Return the unit-variance principal components of some rows."""
+        if self._small_copy is not None:
+            return self._small_copy[rows] @ self.whitener
         return (self.X[rows] if self.mean is None else self.X[rows] - self.mean) @ self.whitener
 
     @cached_property
     def whitener(self) -> Array:
         """The (k, rank) map from centred rows to unit-variance principal components."""
         return self.basis / np.sqrt(self.spectrum)
+
+    @cached_property
+    def _small_copy(self) -> Array | None:
+        """X − mean, kept when it is a single block anyway."""
+        return None if self.mean is None or self.X.size > _BLOCK_ENTRIES else self.X - self.mean
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,47 @@
+title: Tuning ridge by its risk
+author: the ridgelib developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, build, "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: cache # book/_ext/site_settings.py starts afresh when ridgelib changes
+  timeout: 900
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+html:
+  extra_footer: >-
+    An independent reproduction of a paper by Montiel Olea, Strong, Velez, Xu and Yu,
+    who have not reviewed or endorsed it.
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_proof
+    - sphinx-mathjax-offline
+  local_extensions:
+    scorecard: book/_ext
+    site_settings: book/_ext
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_render_markdown_format: myst
+    nb_mime_priority_overrides: [[html, text/markdown, 5]] # see ridgelib.display.publish
+    myst_heading_anchors: 2
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    default_role: literal
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [[explorer.js, { defer: defer }]]
+    html_theme_options:
+      navbar_persistent: [] # otherwise the search bar doubles and the phone menu is dead
+      home_page_in_toc: true
+      use_download_button: true

@@ -1,0 +1,32 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Start here
+    chapters:
+      - file: book/explore
+      - file: book/scorecard
+  - caption: The paper's theory
+    chapters:
+      - file: book/setting
+      - file: book/distribution
+      - file: book/risk
+      - file: book/choosing
+      - file: book/isotropic
+  - caption: The paper's simulations
+    chapters:
+      - file: book/dgp1
+      - file: book/dgp2
+      - file: book/dgp3
+  - caption: Beyond the paper (ours)
+    chapters:
+      - file: book/omega
+      - file: book/bound
+      - file: book/limits
+      - file: book/intervals
+      - file: book/forecast
+  - caption: Using the method
+    chapters:
+      - file: book/howto
+      - file: book/api
+      - file: book/performance
+      - file: book/guide

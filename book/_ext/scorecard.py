@@ -1,0 +1,113 @@
+"""Sphinx directives: `claim` shows one of a chapter's checks, and `scorecard` gathers them.
+
+`ridgelib.claims` emits the `claim` directive as cell output, so every row comes from a run.
+"""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.util import logging
+from sphinx.util.docutils import SphinxDirective
+from sphinx.util.nodes import make_refnode
+
+Record = dict[str, str]
+
+SCORECARD_PAGE = "book/scorecard"
+
+
+class ScorecardNode(nodes.General, nodes.Element):
+    """Stands in for a scorecard until every chapter has been read."""
+
+
+class ClaimDirective(SphinxDirective):
+    """Show a claim, given as JSON, and remember it."""
+
+    has_content = True
+
+    def run(self) -> list[nodes.Node]:
+        """Return the claim's box."""
+        record = json.loads("".join(self.content))
+        records = self.env.metadata[self.env.docname].setdefault("claims", [])
+        record["anchor"] = f"claim-{len(records) + 1}"
+        records.append(record)
+        heading = nodes.paragraph("", "", _badge(record))
+        if record["where"]:
+            heading += nodes.inline(text=f" {record['where']}", classes=["claim-where"])
+        heading += nodes.Text(f" {record['says']}")
+        found = nodes.paragraph(text=record["found"], classes=["claim-found"])
+        classes = ["claim", f"claim-{record['verdict']}"]
+        return [nodes.container("", heading, found, ids=[record["anchor"]], classes=classes)]
+
+
+class ScorecardDirective(SphinxDirective):
+    """List the claims that have one of the given verdicts, chapter by chapter."""
+
+    required_arguments = 1
+    final_argument_whitespace = True
+
+    def run(self) -> list[nodes.Node]:
+        """Return a placeholder."""
+        return [ScorecardNode(verdicts=self.arguments[0].split())]
+
+
+def _badge(record: Record, prefix: str = "") -> nodes.inline:
+    classes = ["verdict", f"verdict-{record['verdict']}"]
+    return nodes.inline(text=prefix + record["title"], classes=classes)
+
+
+def _reading_order(env: BuildEnvironment, page: str) -> Iterator[str]:
+    yield page
+    for child in env.toctree_includes.get(page, []):
+        yield from _reading_order(env, child)
+
+
+def _row(*cells: list[nodes.Node]) -> nodes.row:
+    return nodes.row("", *(nodes.entry("", nodes.paragraph("", "", *cell)) for cell in cells))
+
+
+def _table(app: Sphinx, here: str, chapter: str, records: list[Record]) -> nodes.table:
+    body = nodes.tbody()
+    for record in records:
+        link = make_refnode(app.builder, here, chapter, record["anchor"], _badge(record))
+        place = [nodes.strong(text=f"{record['where']}. ")] if record["where"] else []
+        body += _row([*place, nodes.Text(record["says"])], [nodes.Text(record["found"])], [link])
+    head = nodes.thead("", _row(*([nodes.Text(t)] for t in ("Claim", "This run", "Verdict"))))
+    widths = (nodes.colspec(colwidth=width) for width in (41, 41, 18))
+    group = nodes.tgroup("", *widths, head, body, cols=3)
+    return nodes.table("", group, classes=["scorecard", "colwidths-given"])
+
+
+def _fill(app: Sphinx, doctree: nodes.document, here: str) -> None:
+    for placeholder in list(doctree.findall(ScorecardNode)):
+        content: list[nodes.Node] = []
+        listed: list[Record] = []
+        for chapter in _reading_order(app.env, app.config.root_doc):
+            claims = app.env.metadata[chapter].get("claims", [])
+            records = [record for record in claims if record["verdict"] in placeholder["verdicts"]]
+            if records:
+                content.append(nodes.rubric(text=app.env.titles[chapter].astext()))
+                content.append(_table(app, here, chapter, records))
+                listed += records
+        if not listed:
+            logging.getLogger(__name__).warning("The scorecard is empty.", location=here)
+        if len(placeholder["verdicts"]) > 1:
+            tally = nodes.paragraph(classes=["tally"])
+            examples = {record["verdict"]: record for record in listed}
+            for verdict, count in Counter(record["verdict"] for record in listed).items():
+                tally += [_badge(examples[verdict], f"{count} × "), nodes.Text(" ")]
+            content.insert(0, tally)
+        placeholder.replace_self(content)
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Register the directives."""
+    app.add_directive("claim", ClaimDirective)
+    app.add_directive("scorecard", ScorecardDirective)
+    app.connect("env-updated", lambda app, env: [SCORECARD_PAGE])  # any chapter may have changed
+    app.connect("doctree-resolved", _fill)
+    return {"parallel_read_safe": True}
