@@ -20,6 +20,7 @@ from .theory import average_risk, excess_risk, limit_distribution, worst_case_ri
 __all__ = [
     "HAC",
     "AverageRiskRidge",
+    "BaseRidge",
     "Case",
     "Design",
     "Estimate",
@@ -41,6 +42,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from .base import BaseRidge
     from .estimators import AverageRiskRidge, FixedRidge, MinimaxRidge
 else:
 

@@ -62,7 +62,8 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     r"""The parameters, attributes and methods that the three estimators share.
 
     Each minimises :math:`\|y - a - X\beta\|^2 + \alpha\|\beta-\beta_0\|^2` over the slopes β and
-    the unpenalised intercept a. They differ only in how they choose α.
+    the unpenalised intercept a. They differ only in how they choose α. This class is for
+    reading and for ``isinstance``, not for subclassing.
 
     Parameters
     ----------
@@ -276,6 +277,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         Returns
         -------
         RiskCurve
+            A named pair of arrays of shape (g,), ``ratio`` and ``risk``.
         """
         check_is_fitted(self)
         if ratios is None:

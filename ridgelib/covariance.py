@@ -71,6 +71,7 @@ class ScoreVariance:
 
     whitened: Array
     description: str
+    inflation: float = 1.0  # long-run variance over the variance that ignores autocorrelation
 
     @property
     def noise(self) -> Array:
@@ -149,6 +150,7 @@ def _hac(sample: Sample, settings: HAC) -> ScoreVariance:
     for rows, block in sample.regressors.blocks():
         np.multiply(transform @ block.T, sample.residuals[rows], out=scores[:, rows])
 
+    short_run = np.einsum("ij,ij", scores, scores)
     if settings.prewhiten:
         persistence = _persistence(scores)
         for series in row_blocks(*scores.shape):
@@ -162,7 +164,8 @@ def _hac(sample: Sample, settings: HAC) -> ScoreVariance:
         f"HAC, {kernel.title} kernel, {lags} lags{' (automatic)' * (settings.lags is None)}, "
         f"{'AR(1)' if settings.prewhiten else 'no'} prewhitening"
     )
-    return ScoreVariance(total / sample.residual_dof, description)
+    inflation = float(total.trace() / short_run) if short_run else 1.0
+    return ScoreVariance(total / sample.residual_dof, description, inflation)
 
 
 def _toward_columns(regressors: Regressors) -> Array:

@@ -4,7 +4,7 @@ Any function of that form is a rule. The estimators and `simulate` both use the 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +28,7 @@ __all__ = [
     "IsotropicMinimax",
     "LeaveOneOut",
     "Minimax",
+    "Rule",
 ]
 
 Rule = Callable[[Sample], float]

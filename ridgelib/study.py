@@ -1,6 +1,7 @@
 """The result of a simulation, with Monte Carlo standard errors."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -32,14 +33,18 @@ class Estimate(NamedTuple):
     se: float
 
     def __format__(self, spec: str) -> str:
+        if fixed := re.fullmatch(r"(\+?)\.(\d+)([f%])", spec):
+            sign, places, kind = fixed[1], int(fixed[2]), fixed[3]
+            if 0 < self.se < 1:  # add decimals rather than print a standard error of zero
+                needed = math.ceil(-math.log10(self.se * (200 if kind == "%" else 2)))
+                places = max(places, min(needed, places + 2))
+            return f"{self.value:{sign}z.{places}{kind}} ± {self.se:.{places}{kind}}"
         return f"{self.value:{spec or '.3g'}} ± {self.se:{spec or '.2g'}}"
 
     @staticmethod
     def of_mean(draws: ArrayLike) -> "Estimate":
         """Return the mean of independent draws of shape (m,), with standard error sd/√m."""
-        values = checks.real_array(draws, "draws")
-        if values.ndim != 1 or values.size == 0:
-            raise ValueError(f"draws has shape {values.shape}; pass a flat, non-empty array.")
+        values = _draws(draws, "draws")
         spread = values.std(ddof=1) if len(values) > 1 else math.inf
         return Estimate(float(values.mean()), float(spread / math.sqrt(len(values))))
 
@@ -49,12 +54,23 @@ class Estimate(NamedTuple):
 
         Its standard error is that of the mean of (top − r · bottom)/mean(bottom).
         """
-        above = checks.real_array(top, "top")
+        above = _draws(top, "top")
         below = checks.vector(bottom, "bottom", above.size)
         if below.mean() == 0:
             raise ValueError("bottom has mean 0, so the ratio is undefined; use a difference.")
         ratio = float(above.mean() / below.mean())
         return Estimate(ratio, Estimate.of_mean((above - ratio * below) / below.mean()).se)
+
+    @staticmethod
+    def of_median(draws: ArrayLike) -> "Estimate":
+        """Return the median of independent draws of shape (m,).
+
+        Its standard error is a quarter of the distance between the quantiles ½ ± 1/√m.
+        """
+        values = _draws(draws, "draws")
+        step = min(len(values) ** -0.5, 0.5)
+        low, median, high = np.quantile(values, [0.5 - step, 0.5, 0.5 + step])
+        return Estimate(float(median), float(high - low) / 4 if len(values) > 1 else math.inf)
 
     def agrees_with(self, target: float, slack: float = 0.0) -> bool:
         """Tell whether `target` is within four standard errors, plus `slack`."""
@@ -67,6 +83,13 @@ class Estimate(NamedTuple):
     def is_below(self, target: float) -> bool:
         """Tell whether the value is more than three standard errors below `target`."""
         return target - self.value > 3 * self.se
+
+
+def _draws(draws: ArrayLike, name: str) -> Array:
+    values = checks.real_array(draws, name)
+    if values.ndim != 1 or values.size == 0:
+        raise ValueError(f"{name} has shape {values.shape}; pass a flat, non-empty array.")
+    return values
 
 
 @dataclass(frozen=True, eq=False, repr=False)

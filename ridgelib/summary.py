@@ -69,10 +69,12 @@ def find_flags(
 ) -> dict[str, str]:
     """Return the cautions that apply to a fit."""
     flags, rank = {}, len(fit.spectrum)
-    if rank / fit.n > LARGE_K_OVER_N:
+    inflation = max(fit.variance.inflation, 1.0)
+    if inflation * rank / fit.n > LARGE_K_OVER_N:
+        widened = f", times {inflation:.3g} for autocorrelation," * (inflation > 1)
         flags["k/n"] = (
-            f"k/n = {rank / fit.n:.3g} is above {LARGE_K_OVER_N}, where the approximation "
-            "understates risk and standard errors. Compare with cross-validation."
+            f"k/n = {rank / fit.n:.3g}{widened} is above {LARGE_K_OVER_N}, where estimated risk "
+            "and standard errors tend to be too low. Compare with cross-validation."
         )
     if abs(serial) > _SERIAL_CORRELATION:
         flags["serial correlation"] = (

@@ -1,0 +1,177 @@
+"""Measure each speed and memory target side by side, and rewrite results.md."""
+
+import datetime
+import platform
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+import joblib
+import numpy as np
+from fastridge import RidgeEM
+from sklearn.linear_model import Ridge, RidgeCV
+from threadpoolctl import threadpool_limits
+
+import ridgelib as rl
+
+Task = Callable[[], object]
+Row = tuple[str, str, str, str]
+
+REPETITIONS, BASELINE_REPETITIONS = 2000, 3
+GRID = rl.rules.PAPER_GRID
+
+
+def seconds(*tasks: Task, rounds: int, calls: int = 1) -> list[float]:
+    """Return each task's median time. The tasks alternate, so drift in speed hits all alike."""
+    times: list[list[float]] = [[] for _ in tasks]
+    for _ in range(rounds):
+        for task, record in zip(tasks, times, strict=True):
+            time.sleep(0.2)  # lets the last task's BLAS threads stop spinning
+            start = time.perf_counter()
+            for _ in range(calls):
+                task()
+            record.append((time.perf_counter() - start) / calls)
+    return [statistics.median(record) for record in times]
+
+
+def peak_bytes(task: Task) -> int:
+    """Return the most memory that Python and NumPy held during a task, beyond its inputs."""
+    tracemalloc.start()
+    task()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def compare(name: str, top: float, bottom: float, *, least: float = 0, most: float = 0) -> Row:
+    """Format two times, their ratio, and whether the ratio meets its target."""
+    ratio, pair = top / bottom, f"{duration(top)} / {duration(bottom)}"
+    target = ""
+    if least or most:
+        met = ratio >= least if least else ratio <= most
+        target = f"{'≥' if least else '≤'} {least or most:g}: {'met' if met else '**missed**'}"
+    return name, pair, f"{ratio:.3g}", target
+
+
+def duration(value: float) -> str:
+    """Format seconds in a readable unit."""
+    unit, scale = ("ms", 1e-3) if value < 1 else ("s", 1) if value < 300 else ("min", 60)
+    return f"{value / scale:.3g} {unit}"
+
+
+def ridgecv(sample: rl.Sample) -> None:
+    """Run the paper's recipe once."""
+    RidgeCV(sample.n * GRID, cv=None, fit_intercept=False).fit(sample.X, sample.y)
+
+
+def floor(design: rl.Design, rng: np.random.Generator) -> None:
+    """Do only the draw, one eigh, and the LOO products on the full grid for the three cases."""
+    X, _ = design.draw(rng)
+    spectrum, basis = np.linalg.eigh(X.T @ X)
+    components, weights = X @ basis, 1 / np.add.outer(spectrum, GRID)
+    for _ in range(1 + len(design.cases)):
+        components @ weights
+
+
+def studies() -> Iterator[Row]:
+    """Time the paper's studies in full, against RidgeCV scaled up from a few repetitions."""
+    families = {
+        "DGP-1, six sizes": [rl.designs.dgp1(n) for n in range(500, 3001, 500)],
+        "DGP-2": [rl.designs.dgp2()],
+        "DGP-3": [rl.designs.dgp3()],
+    }
+    slow, fast = dict.fromkeys(families, 0.0), dict.fromkeys(families, 0.0)
+    for name, designs in families.items():
+        for design in designs:
+            fits = (partial(ridgecv, sample) for sample in design.samples())
+            slow[name] += REPETITIONS * sum(seconds(*fits, rounds=BASELINE_REPETITIONS))
+            fast[name] += seconds(partial(rl.simulate, design, REPETITIONS), rounds=1)[0]
+        yield compare(f"{name}: RidgeCV / `simulate`", slow[name], fast[name])
+    yield compare("All three", sum(slow.values()), sum(fast.values()), least=100)
+    with threadpool_limits(1):
+        task = partial(floor, families["DGP-3"][0], np.random.default_rng(0))
+        least = seconds(task, rounds=5, calls=20)[0] * REPETITIONS / joblib.cpu_count()
+    yield compare("DGP-3: `simulate` / its floor", fast["DGP-3"], least)
+
+
+def single_fits() -> Iterator[Row]:
+    """Time one fit, on DGP-2's data and on a tall matrix."""
+    design = rl.designs.dgp2()
+    for sample, case in zip(design.samples(), design.cases, strict=True):
+        models = rl.MinimaxRidge(case.radius), RidgeEM()
+        fits = (partial(model.fit, sample.X, sample.y) for model in models)
+        ours, em = seconds(*fits, rounds=9, calls=50)
+        (cv,) = seconds(partial(ridgecv, sample), rounds=9, calls=3)
+        yield compare(f"500 × 50, {case.label}: RidgeCV / minimax", cv, ours, least=25)
+        yield compare(f"500 × 50, {case.label}: RidgeEM / minimax", em, ours, least=1)
+    X, y = tall(100_000, 100)
+    models = Ridge(), rl.MinimaxRidge(10), rl.MinimaxRidge(10, covariance="hac")
+    plain, robust, hac = seconds(*(partial(model.fit, X, y) for model in models), rounds=11)
+    yield compare("100,000 × 100: robust / `Ridge`", robust, plain, most=2)
+    yield compare("100,000 × 100: HAC / `Ridge`", hac, plain, most=5)
+
+
+def tall(n: int, k: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return mildly persistent data, stored row by row."""
+    X, errors = rl.designs.autoregressive(0.5, n=n, k=k).draw(np.random.default_rng(0))
+    return np.ascontiguousarray(X), errors + X.sum(axis=1) / np.sqrt(n)
+
+
+def more_rows() -> Iterator[Row]:
+    """Time 1,000,000 rows against 100,000 for each Ω, and measure memory at the larger size."""
+    X, y = tall(1_000_000, 50)
+    choices = {name: name for name in ("homoskedastic", "robust", "cluster", "hac")}
+    choices |= {"Parzen, 2,000 lags": rl.HAC("parzen", 2000), "quadratic-spectral": rl.HAC("qs")}
+    for name, covariance in choices.items():
+        fit = rl.MinimaxRidge(10, covariance=covariance).fit
+        large, small = (
+            partial(fit, X[:n], y[:n], np.arange(n) // 10 if covariance == "cluster" else None)
+            for n in (1_000_000, 100_000)
+        )
+        yield compare(f"10 × the rows: {name}", *seconds(large, small, rounds=7), most=12)
+        yield memory("… extra memory / X", peak_bytes(large), X.nbytes, most=1.5)
+
+
+def more_repetitions() -> Iterator[Row]:
+    """Compare the growth in peak memory with the growth in what a study keeps."""
+    run = partial(rl.simulate, rl.designs.dgp1(), n_jobs=1, progress=False)
+    study = run(1)
+    kept = sum(v.nbytes for f in (study.ratios, study.errors, study.losses) for v in f.values())
+    growth = peak_bytes(partial(run, 10_000)) - peak_bytes(partial(run, 1000))
+    yield memory(
+        "10 × the repetitions: added memory / added results", growth, 9000 * kept, most=1.1
+    )
+
+
+def memory(name: str, top: int, bottom: int, most: float) -> Row:
+    """Format two sizes as `compare` does two times."""
+    _, _, ratio, target = compare(name, top, bottom, most=most)
+    return name, f"{top / 1e6:.3g} MB / {bottom / 1e6:.3g} MB", ratio, target
+
+
+def hardware() -> str:
+    """Describe the machine and the libraries."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.split(": ")[1] for line in lines if line.startswith("model name")]
+    libraries = ", ".join(
+        f"{p} {version(p)}" for p in ("numpy", "scipy", "scikit-learn", "fastridge")
+    )
+    return (
+        f"Measured by `make bench` on {datetime.date.today()}: {joblib.cpu_count()} cores of "
+        f"{names[0] if names else platform.processor()}, {platform.system()}, "
+        f"Python {platform.python_version()}, {libraries}."
+    )
+
+
+if __name__ == "__main__":
+    report = [hardware(), "", "| Comparison | Measured | Ratio | Target |", "|---|---|--:|---|"]
+    for benchmark in (studies, single_fits, more_rows, more_repetitions):
+        for row in benchmark():
+            report.append(f"| {' | '.join(row)} |")
+            print(report[-1], flush=True)
+    Path(__file__).with_name("results.md").write_text("\n".join(report) + "\n", encoding="utf-8")

@@ -1,0 +1,153 @@
+// The sliders of "Explore the trade-off". They replace that page's static figure.
+// The model is ridgelib.designs.autoregressive; tests/site/test_explorer.py compares the two.
+(() => {
+  const figure = document.getElementById("fig-explorer");
+  if (!figure) return;
+
+  const K = 10;
+  const LOG_RANGE = [-2, 2];
+  const SLIDERS = [
+    { name: "penalty", label: "Penalty λ", min: LOG_RANGE[0], max: LOG_RANGE[1], step: 0.02, value: 0 },
+    { name: "size", label: "Size of b", min: 0, max: 12, step: 0.1, value: 3.2 },
+    { name: "bound", label: "Assumed bound B", min: 1, max: 12, step: 0.1, value: 3.2 },
+    { name: "persistence", label: "Persistence ρ", min: 0, max: 0.9, step: 0.05, value: 0 },
+  ];
+  const READOUTS = {
+    bias: "Squared bias",
+    variance: "Variance",
+    risk: "Your risk",
+    ols: "OLS risk",
+    minimax: "Minimax λ",
+    minimaxRisk: "Minimax risk",
+  };
+
+  // Theorems 1 to 3 with Σ = I, Ω = omega · I and equal entries in b.
+  function model({ size, bound, persistence }) {
+    const omega = (1 + persistence ** 2) / (1 - persistence ** 2);
+    const at = (ratio) => {
+      const bias = ((size * ratio) / (1 + ratio)) ** 2;
+      const variance = (K * omega) / (1 + ratio) ** 2;
+      const [mean, sd] = [-Math.sqrt(bias / K), Math.sqrt(variance / K)];
+      return { bias, variance, risk: bias + variance, mean, sd };
+    };
+    return { at, minimax: (K * omega) / bound ** 2 };
+  }
+
+  const density = (z, { mean, sd }) =>
+    Math.exp(-(((z - mean) / sd) ** 2) / 2) / (sd * Math.sqrt(2 * Math.PI));
+  const spaced = (low, high, count) =>
+    Array.from({ length: count }, (_, i) => low + ((high - low) * i) / (count - 1));
+  const short = (value) => String(Number(value.toPrecision(3))).replace("-", "−");
+
+  function ticks(low, high) {
+    const unit = 10 ** Math.floor(Math.log10((high - low) / 5));
+    const step = unit * [1, 2, 5, 10].find((m) => (high - low) / (m * unit) <= 6);
+    const first = Math.ceil(low / step);
+    return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
+  }
+
+  // Draws the axes, then whatever `marks` returns. Its `line` takes points in data units.
+  function plot(svg, { x: [low, high], top, xLabel, xText = short }, marks) {
+    const [width, height] = [svg.getBoundingClientRect().width, 230];
+    const [left, right, roof, floor] = [38, width - 14, 8, height - 40];
+    const x = (value) => left + ((value - low) / (high - low)) * (right - left);
+    const y = (value) => floor - (value / top) * (floor - roof);
+    const line = (name, points) =>
+      `<polyline class="${name}" points="${points.map(([a, b]) => `${x(a)},${y(b)}`).join(" ")}"/>`;
+    const text = (a, b, anchor, words) => `<text x="${a}" y="${b}" text-anchor="${anchor}">${words}</text>`;
+    svg.innerHTML = [
+      ...ticks(0, top).map((v) => line("grid", [[low, v], [high, v]]) + text(left - 5, y(v) + 4, "end", short(v))),
+      ...ticks(low, high).map((v) => text(x(v), floor + 16, "middle", xText(v))),
+      text((left + right) / 2, height - 5, "middle", xLabel),
+      ...marks({ x, y, line }),
+    ].join("");
+  }
+
+  function drawDensities(svg, ridge, ols) {
+    const [low, high] = [Math.min(-3.5 * ols.sd, ridge.mean - 3.5 * ridge.sd), 3.5 * ols.sd];
+    const top = 1.05 * Math.min(Math.max(density(ridge.mean, ridge), 2.5 * density(0, ols)), 8 * density(0, ols));
+    const curve = (law) =>
+      [low, ...spaced(law.mean - 3.5 * law.sd, law.mean + 3.5 * law.sd, 101), high].map((z) => [z, density(z, law)]);
+    plot(svg, { x: [low, high], top, xLabel: "scaled error (0 is the truth)" }, ({ line }) => [
+      line("grid", [[0, 0], [0, top]]),
+      line("ols", curve(ols)),
+      line("ridge", curve(ridge)),
+    ]);
+  }
+
+  function drawRisks(svg, { at, minimax }, penalty) {
+    const top = 1.15 * Math.max(1.3 * at(0).risk, at(penalty).risk, at(minimax).risk);
+    const curve = (part) => spaced(...LOG_RANGE, 101).map((t) => [t, at(10 ** t)[part]]);
+    const axes = { x: LOG_RANGE, top, xLabel: "penalty λ", xText: (t) => short(10 ** t) };
+    plot(svg, axes, ({ x, y, line }) => {
+      const place = (ratio) => `translate(${x(Math.log10(ratio))} ${y(at(ratio).risk)})`;
+      return [
+        line("ols", LOG_RANGE.map((t) => [t, at(0).risk])),
+        ...["bias", "variance", "risk"].map((part) => line(part, curve(part))),
+        `<path class="minimax" d="M-10 0 0-10 10 0 0 10Z" transform="${place(minimax)}"/>`,
+        `<circle class="yours" r="4.5" transform="${place(penalty)}"/>`,
+      ];
+    });
+  }
+
+  const key = (name, words) => `<span class="key ${name}">${words}</span>`;
+  const root = document.createElement("div");
+  root.id = "explorer";
+  root.innerHTML = `
+    <div class="sliders">${SLIDERS.map(
+      ({ name, label, min, max, step, value }) => `
+      <div><label for="explorer-${name}">${label}</label> <b id="explorer-${name}-value"></b>
+      <input type="range" id="explorer-${name}" min="${min}" max="${max}" step="${step}" value="${value}"></div>`,
+    ).join("")}</div>
+    <button type="button">Take the minimax penalty</button>
+    <div class="plots">
+      <div><b>Density of one estimate</b><svg class="densities" role="img"></svg>
+        <p>${key("ridge", "ridge")} ${key("ols", "OLS")}</p></div>
+      <div><b>Prediction risk</b><svg class="risks" role="img"></svg>
+        <p>${key("risk", "risk")} ${key("bias", "squared bias")} ${key("variance", "variance")}
+        ${key("ols", "OLS")} <span><i>●</i> your λ</span> <span><i>◇</i> minimax λ</span></p></div>
+    </div>
+    <div class="readouts" role="status">${Object.entries(READOUTS)
+      .map(([name, label]) => `<div>${label} <b data-readout="${name}"></b></div>`)
+      .join("")}</div>`;
+  const cell = figure.closest(".cell");
+  cell.before(root);
+  cell.classList.add("explorer-fallback");
+
+  const slider = (name) => root.querySelector(`#explorer-${name}`);
+  const state = {};
+  const read = (name) => (name === "penalty" ? 10 ** slider(name).valueAsNumber : slider(name).valueAsNumber);
+
+  function update() {
+    const world = model(state);
+    const [ridge, ols] = [world.at(state.penalty), world.at(0)];
+    const values = { ...ridge, ols: ols.risk, minimax: world.minimax, minimaxRisk: world.at(world.minimax).risk };
+    for (const { name } of SLIDERS) {
+      root.querySelector(`#explorer-${name}-value`).textContent = short(state[name]);
+      slider(name).setAttribute("aria-valuetext", short(state[name]));
+    }
+    for (const readout of root.querySelectorAll("[data-readout]")) {
+      readout.textContent = short(values[readout.dataset.readout]);
+    }
+    const [densities, risks] = root.querySelectorAll("svg");
+    drawDensities(densities, ridge, ols);
+    drawRisks(risks, world, state.penalty);
+    densities.setAttribute("aria-label", `Ridge has mean ${short(ridge.mean)} and standard deviation ${short(ridge.sd)}; OLS has 0 and ${short(ols.sd)}.`);
+    risks.setAttribute("aria-label", `Risk against the penalty. Yours is ${short(ridge.risk)}; OLS has ${short(ols.risk)}.`);
+  }
+
+  for (const { name } of SLIDERS) {
+    state[name] = read(name);
+    slider(name).addEventListener("input", () => {
+      state[name] = read(name);
+      update();
+    });
+  }
+  root.querySelector("button").addEventListener("click", () => {
+    state.penalty = model(state).minimax; // exact, though the slider snaps to its nearest step
+    slider("penalty").value = Math.log10(state.penalty);
+    update();
+  });
+  update();
+  new ResizeObserver(update).observe(root);
+})();

@@ -1,0 +1,89 @@
+"""Join the built pages into one document and print it to _build/book.pdf."""
+
+import posixpath
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import yaml
+from browser import offline_chromium
+from bs4 import BeautifulSoup, Tag
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = ROOT / "_build/html/book"
+FOOTER = '<div style="font-size:9px;margin:auto"><span class="pageNumber"></span></div>'
+
+
+def read(name: str) -> BeautifulSoup:
+    """Parse one built page."""
+    return BeautifulSoup((PAGES / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
+
+
+def chapter(name: str) -> Tag:
+    """Return a page's text, with its anchors and links renamed to work in one document."""
+    article = read(name).select_one("article.bd-article")
+    for solution in article.select("details"):
+        if "a solution" in solution.summary.get_text():
+            solution["open"] = ""
+            solution.summary.string = "Solution"
+        else:
+            solution.decompose()  # set-up, plotting and checking code stay online
+    for element in article.select("[id]"):
+        element["id"] = f"{name}-{element['id']}"
+    for link in article.select("a[href]"):
+        target = urlsplit(link["href"])
+        if not target.scheme:
+            page = posixpath.basename(target.path).removesuffix(".html") or name
+            link["href"] = f"#{page}-{target.fragment}" if target.fragment else f"#{page}"
+    article["id"] = name
+    return article
+
+
+def assemble() -> str:
+    """Return the whole book as one page, after a title page with the contents."""
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    document = read("index")
+    chapters, contents = [chapter("index")], ""
+    for part in toc["parts"]:
+        articles = [chapter(posixpath.basename(entry["file"])) for entry in part["chapters"]]
+        links = (f'<a href="#{a["id"]}">{a.h1.get_text().rstrip("#")}</a>' for a in articles)
+        contents += f"<p><b>{part['caption']}</b><br>{'<br>'.join(links)}</p>"
+        chapters += articles
+    title = chapters[0].h1.get_text().rstrip("#")
+    document.title.string = title
+    for script in document.select("script[src]"):
+        if "mathjax" not in script["src"]:
+            script.decompose()
+    document.head.append(document.new_tag("style"))
+    document.head.select("style")[-1].string = Path(__file__).with_name("pdf.css").read_text()
+    body = f'<div class="cover"><p class="title">{title}</p>{contents}</div>'
+    body += "".join(map(str, chapters))
+    return f'<!DOCTYPE html><html lang="en" data-theme="light">{document.head}<body><div class="bd-content">{body}</div></body></html>'  # noqa: E501
+
+
+def main() -> None:
+    """Write the PDF."""
+    source, output = PAGES / "whole-book.html", ROOT / "_build/book.pdf"
+    source.write_text(assemble(), encoding="utf-8")  # beside the pages, to share their assets
+    try:
+        with offline_chromium() as browser:
+            page = browser.new_page()
+            page.goto(source.as_uri())
+            page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => 0)")
+            page.pdf(
+                path=output,
+                format="A4",
+                margin=dict.fromkeys(("top", "bottom", "left", "right"), "20mm"),
+                print_background=True,
+                display_header_footer=True,
+                header_template="<span></span>",
+                footer_template=FOOTER,
+                outline=True,
+                tagged=True,
+            )
+    finally:
+        source.unlink()
+    print(f"Wrote {output.relative_to(ROOT)}")
+
+
+if __name__ == "__main__":
+    main()

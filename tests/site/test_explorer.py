@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from playwright.sync_api import expect
+from scipy import stats
+
+import ridgelib as rl
+
+pytestmark = pytest.mark.site
+
+PAGE = "book/explore.html"
+
+
+def readouts(page):
+    pairs = page.locator("[data-readout]").evaluate_all(
+        "all => all.map(e => [e.dataset.readout, Number(e.textContent)])"
+    )
+    return dict(pairs)
+
+
+def drawn(page, plot, name):
+    """Return a curve in data units, read back through the plot's own tick labels."""
+    svg = page.locator(f"#explorer svg.{plot}")
+    points = svg.locator(f"polyline.{name}").get_attribute("points").split()
+    pixels = np.array([point.split(",") for point in points], float).T
+    columns = []
+    for anchor, axis, baseline in (("middle", "x", 0), ("end", "y", 4)):
+        labels = svg.locator(f"text[text-anchor={anchor}]").evaluate_all(
+            f"all => all.map(t => [t.getAttribute('{axis}'), t.textContent.replace('−', '-')])"
+            ".filter(pair => !isNaN(pair[1]))"
+        )
+        positions, values = np.array(labels, float).T
+        values = np.log10(values) if (plot, axis) == ("risks", "x") else values
+        columns.append(
+            np.polyval(np.polyfit(positions - baseline, values, 1), pixels[len(columns)])
+        )
+    return columns
+
+
+@pytest.mark.parametrize(
+    ("penalty", "size", "bound", "persistence"),
+    [(0, 3.2, 3.2, 0), (-1.5, 12, 1, 0.9), (0.8, 2, 9, 0.5), (2, 0, 12, 0.8)],
+)
+def test_sliders_draw_what_ridgelib_computes(visit, penalty, size, bound, persistence):
+    page = visit(PAGE, scheme="file")
+    settings = {"penalty": penalty, "size": size, "bound": bound, "persistence": persistence}
+    for name, value in settings.items():
+        page.locator(f"#explorer-{name}").fill(str(value))
+    design, ratio = rl.designs.autoregressive(persistence), 10.0**penalty
+    b, moments = np.full(10, size / np.sqrt(10)), (design.sigma, design.omega)
+    minimax = rl.minimax_ratio(*moments, bound)
+
+    def parts(ratios):
+        risk, variance = (rl.excess_risk(ratios, value, *moments) for value in (b, 0 * b))
+        return {"risk": risk, "variance": variance, "bias": risk - variance}
+
+    others = {"ols": parts(0)["risk"], "minimax": minimax, "minimaxRisk": parts(minimax)["risk"]}
+    assert readouts(page) == pytest.approx(parts(ratio) | others, rel=0.005)  # three digits
+    for part in ("bias", "variance", "risk"):
+        logs, heights = drawn(page, "risks", part)
+        assert_allclose(heights, parts(10**logs)[part], atol=1e-6)
+    for name, value in (("ridge", ratio), ("ols", 0)):
+        limit = rl.limit_distribution(value, b, *moments)
+        z, heights = drawn(page, "densities", name)
+        assert_allclose(
+            heights, stats.norm.pdf(z, limit.mean[0], limit.cov[0, 0] ** 0.5), atol=1e-6
+        )
+
+
+def test_it_works_by_keyboard_on_a_phone_in_the_dark(visit):
+    page = visit(PAGE, width=390, color_scheme="dark")
+    page.get_by_label("Persistence ρ").focus()
+    page.keyboard.press("End")
+    assert readouts(page)["ols"] == pytest.approx(
+        rl.designs.autoregressive(0.9).omega.trace(), 0.005
+    )
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    assert readouts(page)["risk"] == readouts(page)["minimaxRisk"]
+    yours, minimax = (
+        page.locator(f"#explorer .{m}").get_attribute("transform") for m in ("yours", "minimax")
+    )
+    assert yours == minimax
+    stroke = page.locator("polyline.risk").evaluate("line => getComputedStyle(line).stroke")
+    assert min(map(int, stroke[4:-1].split(","))) > 150  # light on a dark page
+
+
+def test_the_static_figure_shows_only_without_javascript(visit):
+    expect(visit(PAGE, java_script_enabled=False).locator("#fig-explorer img")).to_be_visible()
+    expect(visit(PAGE).locator("#fig-explorer img")).to_be_hidden()

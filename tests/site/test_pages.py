@@ -1,0 +1,116 @@
+import re
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+pytestmark = pytest.mark.site
+
+ROOT = Path(__file__).parents[2]
+SITE = ROOT / "_build/html"
+PAGES = sorted(path.stem for path in (ROOT / "book").iterdir() if path.suffix in (".md", ".ipynb"))
+TYPESET = "window.MathJax?.startup?.promise.then(() => document.fonts.ready).then(() => 0)"
+READER_TEXT = """() => {
+    const article = document.querySelector("article.bd-article").cloneNode(true);
+    article.querySelectorAll(".cell_input, .doctest, mjx-container, code").forEach(e => e.remove());
+    return article.textContent;
+}"""
+LITTER = (
+    r"\\[a-zA-Z(\[]|\$|```|:::|\*\*|\]\("  # raw TeX or Markdown
+    r"|\w+Warning|Traceback|rep/s|No longer applies"
+    r"| at 0x|<Figure|<Axes|np\.float64|\bnan\b|\{\w*:?\.\d"  # reprs and unfilled values
+)
+
+
+@cache
+def parsed(path):
+    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+
+
+@pytest.mark.parametrize(("scheme", "width"), [("http", 390), ("file", 1280)])
+@pytest.mark.parametrize("name", PAGES)
+def test_page_renders_cleanly(visit, name, scheme, width):
+    page = visit(f"book/{name}.html", scheme=scheme, width=width)
+    page.evaluate(TYPESET)
+    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    assert page.locator(".math:not(:has(mjx-container))").count() == 0
+    assert page.locator("mjx-merror, [data-mjx-error], mjx-mtext[style*='red']").count() == 0
+    assert page.locator(".stderr, .traceback, .problematic, .system-message").count() == 0
+    assert page.locator(".pasted-text:empty, .claim-found:empty").count() == 0
+    assert not re.findall(LITTER, page.evaluate(READER_TEXT))
+    images = page.locator("article img").evaluate_all(
+        "all => all.map(i => [i.naturalWidth, i.alt])"
+    )
+    assert all(pixels > 0 and " " in alt for pixels, alt in images)
+    assert page.locator("article figure:has(.caption-number)").count() == len(images)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("article.bd-article").evaluate("a => a.scrollWidth <= a.clientWidth + 1")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_internal_links_lead_somewhere(name):
+    source = SITE / f"book/{name}.html"
+    for link in parsed(source).select("a[href]"):
+        url = urlsplit(link["href"])
+        if not url.scheme:
+            target = (source.parent / unquote(url.path)).resolve() if url.path else source
+            assert target.is_file(), link
+            assert not url.fragment or parsed(target).find(id=unquote(url.fragment)), link
+
+
+def test_the_scorecard_lists_every_claim_and_figure():
+    scorecard = parsed(SITE / "book/scorecard.html")
+    listed = {link["href"] for link in scorecard.select("table.scorecard a")}
+    claims = {
+        f"{name}.html#{claim['id']}"
+        for name in PAGES
+        for claim in parsed(SITE / f"book/{name}.html").select("div.claim")
+    }
+    assert listed == claims != set()
+    figures = {link.get_text(): link["href"] for link in scorecard.select("a[href*='#fig-']")}
+    for number in range(1, 17):
+        page, anchor = figures[f"Figure {number}"].split("#")
+        caption = parsed(SITE / "book" / page).find(id=anchor).figcaption.get_text()
+        assert re.search(rf"The paper.s Figure {number}\b", caption)
+
+
+def test_theorems_carry_the_papers_numbers():
+    for number, name in enumerate(["distribution", "risk", "isotropic"], start=1):
+        title = parsed(SITE / f"book/{name}.html").select_one(".proof.theorem .admonition-title")
+        assert title.get_text().startswith(f"Theorem {number} ")
+
+
+@pytest.mark.parametrize("scheme", ["http", "file"])
+def test_search_finds_minimax(visit, scheme):
+    page = visit("search.html?q=minimax", scheme=scheme)
+    expect(page.locator("#search-results a[href*='choosing.html']").first).to_be_visible(
+        timeout=20_000
+    )
+
+
+def test_the_phone_menu_opens(visit):
+    page = visit("book/index.html", width=390)
+    link = page.locator(".bd-links a", has_text="Prediction risk")
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("Prediction risk")
+
+
+def test_the_pdf_holds_the_whole_book():
+    subprocess.run([sys.executable, ROOT / "book/_tools/pdf.py"], check=True)
+    pdf = PdfReader(ROOT / "_build/book.pdf")
+    titles = {entry.title for entry in pdf.outline if not isinstance(entry, list)}
+    expected = {
+        parsed(SITE / f"book/{name}.html").article.h1.get_text().rstrip("#") for name in PAGES
+    }
+    assert {t.replace(" ", "") for t in titles} == {t.replace(" ", "") for t in expected}
+    figures = sum(len(parsed(SITE / f"book/{name}.html").select("figure")) for name in PAGES)
+    assert sum(len(page.images) for page in pdf.pages) >= figures
+    assert not any("\\lambda" in page.extract_text() for page in pdf.pages)

@@ -1,0 +1,78 @@
+"""The package as a user installs it, and its documented surface."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ridgelib as rl
+
+ROOT = Path(__file__).parents[1]
+MODULES = [module.name for module in pkgutil.iter_modules(rl.__path__, "ridgelib.")]
+
+
+def test_docstring_examples():
+    results = [
+        doctest.testmod(importlib.import_module(name), extraglobs={"np": np, "rl": rl})
+        for name in MODULES
+    ]
+    assert sum(result.attempted for result in results) > 0
+    assert sum(result.failed for result in results) == 0
+
+
+def test_all_is_exactly_the_documented_surface():
+    page = (ROOT / "book/api.md").read_text(encoding="utf-8")
+    documented = set(re.findall(r":: ridgelib\.([\w.]+)", page))
+    public = set(rl.__all__)
+    for module in ("designs", "measures", "rules"):
+        public = public - {module} | {f"{module}.{name}" for name in getattr(rl, module).__all__}
+    assert documented == public
+
+
+def test_importing_loads_no_heavy_library():
+    code = "import sys, ridgelib; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"matplotlib", "sympy", "pandas", "IPython", "ipykernel"} & set(loaded)
+
+
+def test_a_wheel_and_a_git_install_run_the_readme_example(tmp_path):
+    def run(*command, cwd=tmp_path):
+        return subprocess.check_output(command, cwd=cwd, text=True)
+
+    source = tmp_path / "source"
+    shutil.copytree(ROOT / "ridgelib", source / "ridgelib")
+    for name in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, source)
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Snapshot"]):
+        run("git", *arguments, cwd=source)
+    run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", source)
+
+    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
+    example += (
+        "print(rl.simulate(rl.designs.dgp1(), 20, n_jobs=2))\n"
+        "import importlib.resources, sys\n"
+        "assert rl.__file__.startswith(sys.prefix)\n"
+        "assert (importlib.resources.files(rl) / 'py.typed').is_file()\n"
+    )
+    venv.create(tmp_path / "clean", with_pip=True)
+    python = tmp_path / "clean/bin/python"
+    for requirement in (next(tmp_path.glob("*.whl")), f"git+{source.as_uri()}"):
+        run(python, "-m", "pip", "install", "-q", "--no-compile", requirement)
+        output = run(python, "-W", "error", "-c", example)
+        assert "effective degrees of freedom" in output
+        assert "LOO-CV" in output
+        run(python, "-m", "pip", "uninstall", "-qy", "ridgelib")
+
+
+def test_an_unknown_name_is_an_attribute_error():
+    with pytest.raises(AttributeError, match="Lasso"):
+        _ = rl.Lasso
