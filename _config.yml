@@ -18,15 +18,22 @@ html:
     who have not reviewed or endorsed it.
 
 sphinx:
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
-    - sphinx_proof
-    - sphinx-mathjax-offline
   local_extensions:
     scorecard: book/_ext
     site_settings: book/_ext
   config:
+    extensions: # listed in full, to leave out Jupyter Book's defaults that point at other hosts
+      - myst_nb
+      - jupyter_book
+      - sphinx_external_toc
+      - sphinx_book_theme
+      - sphinx_copybutton
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_proof
+      - sphinx-mathjax-offline
+      - scorecard
+      - site_settings
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_render_markdown_format: myst
@@ -40,7 +47,7 @@ sphinx:
     default_role: literal
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [[explorer.js, { defer: defer }]]
+    html_js_files: [[explorer.js, { defer: defer }], offline-search.js]
     html_theme_options:
       navbar_persistent: [] # otherwise the search bar doubles and the phone menu is dead
       home_page_in_toc: true

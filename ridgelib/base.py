@@ -131,7 +131,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         self._fit, self._choice, self._serial = fit, choice, serial
         self._labels, self._from_pandas = labels, frames.is_from(X, "pandas", "DataFrame")
         self._clusters = None if codes is None else int(codes.max()) + 1
-        self._reference, self._has_intercept = sample.reference, bool(self.fit_intercept)
+        self._reference, self._has_intercept = sample.reference, sample.has_intercept
         self.coef_, self.intercept_ = coefficients, float(sample.intercept(coefficients))
         self.ratio_, self.alpha_ = choice.ratio, self._alpha(choice.ratio, sample.n)
         self.sigma_, self.omega_, self.std_errors_ = sample.sigma, omega, std_errors

@@ -121,7 +121,7 @@ def _robust(sample: Sample) -> ScoreVariance:
     # Whitening the sum is far cheaper than whitening each row, when it is accurate.
     late = regressors.well_conditioned
     total = np.zeros((whitener.shape[1],) * 2)
-    for rows, block in regressors.blocks():
+    for rows, block in regressors.centred.blocks():
         scores = (block if late else block @ whitener) * residuals[rows]
         total += scores.T @ scores
     if late:
@@ -132,7 +132,7 @@ def _robust(sample: Sample) -> ScoreVariance:
 def _clustered(sample: Sample, groups: NDArray[np.intp]) -> ScoreVariance:
     count = int(groups.max()) + 1
     sums = np.zeros((count, len(sample.gap)))
-    for rows, block in sample.regressors.blocks():
+    for rows, block in sample.regressors.centred.blocks():
         present, position = np.unique(groups[rows], return_inverse=True)
         members = sparse.csc_array((sample.residuals[rows], position, np.arange(len(block) + 1)))
         sums[present] += members @ block @ sample.regressors.whitener
@@ -147,7 +147,7 @@ def _hac(sample: Sample, settings: HAC) -> ScoreVariance:
     rotation = _toward_columns(sample.regressors)
     transform = (sample.regressors.whitener @ rotation).T
     scores = np.empty((len(transform), n))
-    for rows, block in sample.regressors.blocks():
+    for rows, block in sample.regressors.centred.blocks():
         np.multiply(transform @ block.T, sample.residuals[rows], out=scores[:, rows])
 
     short_run = np.einsum("ij,ij", scores, scores)

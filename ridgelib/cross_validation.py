@@ -21,7 +21,7 @@ def leave_one_out_errors(samples: Sequence[Sample], ratios: Array) -> Array:
     for rows in row_blocks(n, 2 * len(ratios), at_least=2 * len(lost)):
         components = regressors.components(rows)
         leverage = components**2 / n
-        slack = 1 - np.einsum("ij->i", leverage) - (regressors.mean is not None) / n
+        slack = 1 - np.einsum("ij->i", leverage) - samples[0].has_intercept / n
         divisor = leverage @ lost
         divisor += np.maximum(slack, 0)[:, None]
         for total, sample, shift in zip(totals, samples, dropped, strict=True):
@@ -69,11 +69,10 @@ class LeaveOneOutSearch:
 
 def blocked_errors(sample: Sample, ratios: Array, folds: int) -> Array:
     """Return the mean squared error on held-out blocks of consecutive rows, for each ratio."""
-    fit_intercept = sample.regressors.mean is not None
     total = np.zeros(len(ratios))
     for held in np.array_split(np.arange(sample.n), folds):
         X, y = np.delete(sample.X, held, axis=0), np.delete(sample.y, held)
-        (training,) = decompose(X, y[None], sample.reference, fit_intercept)
+        (training,) = decompose(X, y[None], sample.reference, sample.has_intercept)
         path = training.coefficients(ratios)
         errors = sample.X[held] @ path.T + training.intercept(path) - sample.y[held, None]
         total += np.einsum("ij,ij->j", errors, errors)

@@ -30,7 +30,7 @@ class MinimaxRidge(BaseRidge):
     >>> y = X @ [0.1, 0, -0.1] + rng.normal(size=400)
     >>> model = rl.MinimaxRidge(max_distance=0.2).fit(X, y)
     >>> round(model.ratio_, 2), model.conf_int().shape
-    (0.19, (3, 2))
+    (0.2, (3, 2))
     """
 
     def __init__(

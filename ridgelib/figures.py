@@ -135,6 +135,11 @@ def risk_curves(cases: Sequence[Panel], ratios: Array) -> Figure:
         ax.axvline(median, color=COLOURS["minimax"], ls="--", label="median minimax ratio")
         ax.set_title(study.design.cases[j].label)
         log_axis(ax, "x", [0.001, 0.01, 0.1, 1])
+    if axes[0].dataLim.ymax > 40:
+        lowest = min(ax.dataLim.ymin for ax in axes)
+        highest = max(ax.dataLim.ymax for ax in axes)
+        ticks = [tick for tick in (20, 50, 100, 200, 500, 1000) if lowest < tick < highest]
+        log_axis(axes[0], "y", ticks)
     legend(figure)
     return figure
 
@@ -145,12 +150,13 @@ def chosen_ratios(cases: Sequence[Panel]) -> Figure:
     rules = ("LOO-CV", "minimax")
     chosen = np.array([[study.ratios[rule][j] for rule in rules] for study, j in cases])
     bins = np.geomspace(chosen.min() / 1.01, chosen.max() * 1.01, 36)
+    ticks = [tick for tick in (0.001, 0.01, 0.1, 0.3, 1, 2, 5) if tick > bins[0]]
     for ax, (study, j), pair in zip(axes, cases, chosen, strict=True):
         for rule, ratios in zip(rules, pair, strict=True):
             shares = np.full(len(ratios), 1 / len(ratios))
             ax.hist(ratios, bins, weights=shares, color=COLOURS[rule], alpha=0.7, label=rule)
         ax.set_title(study.design.cases[j].label)
-        log_axis(ax, "x", [tick for tick in (0.001, 0.01, 0.1, 0.3, 1, 5) if tick > bins[0]])
+        log_axis(ax, "x", ticks)
     legend(figure)
     return figure
 

@@ -28,44 +28,55 @@ def row_blocks(n: int, width: int, at_least: int = 1) -> Iterator[slice]:
     return (slice(start, min(start + step, n)) for start in range(0, n, step))
 
 
-def centred_blocks(X: Array, mean: Array | None) -> Iterator[tuple[slice, Array]]:
-    """Yield X − mean a block at a time, so that X is never copied whole."""
-    for rows in row_blocks(len(X), X.shape[1], at_least=4 * X.shape[1]):
-        yield rows, X[rows] if mean is None else X[rows] - mean
+class Centred:
+    """X less its column means, served a block at a time so that a large X is never copied."""
+
+    def __init__(self, X: Array, fit_intercept: bool) -> None:
+        self.X, self.has_intercept = X, fit_intercept
+        self.mean = np.zeros(X.shape[1])
+        self._source = X
+        self._offsets: list[Array] = []
+        if not fit_intercept:
+            return
+        self._offsets.append(np.einsum("ij->j", X) / len(X))
+        # A mean far larger than its column's spread needs more digits than one float holds.
+        if (np.abs(self[:16]).max(axis=0) < 1e-3 * np.abs(self._offsets[0])).any():
+            sums = [block.sum(axis=0) for _, block in self.blocks()]
+            self._offsets.append(np.sum(sums, axis=0) / len(X))
+        self.mean += sum(self._offsets)
+        if X.size <= _BLOCK_ENTRIES:
+            self._source, self._offsets = self[:], []
+
+    def __getitem__(self, rows: slice) -> Array:
+        block = self._source[rows]
+        for offset in self._offsets:
+            block = block - offset
+        return block
+
+    def blocks(self) -> Iterator[tuple[slice, Array]]:
+        """Yield each block of rows with its position. A block must not be modified."""
+        n, k = self.X.shape
+        return ((rows, self[rows]) for rows in row_blocks(n, k, at_least=4 * k))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Regressors:
     """X with Σ̂ = basis · diag(spectrum) · basisᵀ, null directions left out."""
 
-    X: Array
-    mean: Array | None  # None without an intercept
+    centred: Centred
     sigma: Array
     spectrum: Array
     basis: Array
     well_conditioned: bool  # products of X's own columns lose no accuracy
-
-    def blocks(self) -> Iterator[tuple[slice, Array]]:
-        """Yield the centred rows a block at a time."""
-        if self._small_copy is None:
-            return centred_blocks(self.X, self.mean)
-        return iter([(slice(None), self._small_copy)])
-
-    def components(self, rows: slice) -> Array:
-        """Return the unit-variance principal components of some rows."""
-        if self._small_copy is not None:
-            return self._small_copy[rows] @ self.whitener
-        return (self.X[rows] if self.mean is None else self.X[rows] - self.mean) @ self.whitener
 
     @cached_property
     def whitener(self) -> Array:
         """The (k, rank) map from centred rows to unit-variance principal components."""
         return self.basis / np.sqrt(self.spectrum)
 
-    @cached_property
-    def _small_copy(self) -> Array | None:
-        """X − mean, kept when it is a single block anyway."""
-        return None if self.mean is None or self.X.size > _BLOCK_ENTRIES else self.X - self.mean
+    def components(self, rows: slice) -> Array:
+        """Return the unit-variance principal components of some rows."""
+        return self.centred[rows] @ self.whitener
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,7 +122,7 @@ class Sample:
     @property
     def X(self) -> Array:
         """The regressors, of shape (n, k)."""
-        return self.regressors.X
+        return self.regressors.centred.X
 
     @property
     def n(self) -> int:
@@ -129,9 +140,14 @@ class Sample:
         return self.regressors.sigma
 
     @property
+    def has_intercept(self) -> bool:
+        """Whether X and y were centred."""
+        return self.regressors.centred.has_intercept
+
+    @property
     def residual_dof(self) -> int:
         """The number of rows less the rank of X and the intercept."""
-        return self.n - len(self.gap) - (self.regressors.mean is not None)
+        return self.n - len(self.gap) - self.has_intercept
 
     @property
     def error_variance(self) -> float:
@@ -145,45 +161,44 @@ class Sample:
 
     def intercept(self, coefficients: Array) -> Array:
         """Return the unpenalised intercept for each row of `coefficients`; 0 without one."""
-        if self.regressors.mean is None:
+        if not self.has_intercept:
             return np.zeros(coefficients.shape[:-1])
-        return np.asarray(self.y.mean() - coefficients @ self.regressors.mean)
+        return np.asarray(self.y.mean() - coefficients @ self.regressors.centred.mean)
 
 
 def decompose(X: Array, outcomes: Array, reference: Array, fit_intercept: bool) -> list[Sample]:
     """Return a sample for each row of `outcomes` (m, n), all sharing one decomposition of X."""
     n, k = X.shape
-    centred, mean = outcomes, None
+    centred, targets = Centred(X, fit_intercept), outcomes
     if fit_intercept:
-        centred = outcomes - outcomes.mean(axis=1, keepdims=True)
-        centred -= centred.mean(axis=1, keepdims=True)
-        mean = _mean(X)
+        targets = outcomes - outcomes.mean(axis=1, keepdims=True)
+        targets -= targets.mean(axis=1, keepdims=True)  # what rounding left of a large mean
 
     sigma, cross = np.zeros((k, k)), np.zeros((len(outcomes), k))
-    for rows, block in centred_blocks(X, mean):
+    for rows, block in centred.blocks():
         sigma += block.T @ block
-        cross += centred[:, rows] @ block
+        cross += targets[:, rows] @ block
     sigma /= n
 
     spread = np.sqrt(np.diag(sigma))
-    sizes = spread if mean is None else np.hypot(spread, mean)
+    sizes = np.hypot(spread, centred.mean)
     # Forming XᵀX squares the condition number, and a large mean hides collinearity.
     easy = bool((spread > 1e6 * RANK_TOLERANCE * sizes).all()) and is_well_conditioned(sigma)
     if easy:
         spectrum, basis = decompose_gram(sigma)
         ols = cross @ basis / n / spectrum
     else:
-        factor = _triangular_factor(X, mean, centred) / np.sqrt(n)
+        factor = _triangular_factor(centred, targets) / np.sqrt(n)
         left, singular, basis = decompose_factor(factor[:, :k], sizes)
         spectrum, ols = singular**2, factor[:, k:].T @ left / singular
-    regressors = Regressors(X, mean, sigma, spectrum, basis, easy)
+    regressors = Regressors(centred, sigma, spectrum, basis, easy)
 
-    residuals = _residuals(regressors, centred, ols @ basis.T)
+    residuals = _residuals(centred, targets, ols @ basis.T)
     # Residuals as small as the rounding in the fitted values are those of a perfect fit.
     rounding = np.abs(outcomes).max(axis=1) + np.abs(ols @ basis.T) @ sizes
     for j in np.flatnonzero(np.abs(residuals).max(axis=1) < 1e-8 * rounding):
         ols[j] += _project(regressors, residuals[j])
-        residuals[j] = _residuals(regressors, centred[j : j + 1], ols[j : j + 1] @ basis.T)[0]
+        residuals[j] = _residuals(centred, targets[j : j + 1], ols[j : j + 1] @ basis.T)[0]
         if np.abs(residuals[j]).mean() < 4 * np.finfo(float).eps * rounding[j]:
             residuals[j] = 0
     gaps = ols - reference @ basis
@@ -193,35 +208,27 @@ def decompose(X: Array, outcomes: Array, reference: Array, fit_intercept: bool) 
     ]
 
 
-def _mean(X: Array) -> Array:
-    """Return column means: exact for a constant column, and to the last digit for a large one."""
-    mean = np.einsum("ij->j", X) / len(X)
-    if (np.abs(X[:16] - mean).max(axis=0) <= 1e-3 * np.abs(mean)).any():
-        mean += sum(block.sum(axis=0) for _, block in centred_blocks(X, mean)) / len(X)
-    return np.asarray(mean)
-
-
-def _triangular_factor(X: Array, mean: Array | None, outcomes: Array) -> Array:
-    """Return the first k rows of R in [X − mean, outcomesᵀ] = QR, one block at a time."""
-    k = X.shape[1]
+def _triangular_factor(centred: Centred, outcomes: Array) -> Array:
+    """Return the first k rows of R in [centred, outcomesᵀ] = QR, one block at a time."""
+    k = len(centred.mean)
     width = k + len(outcomes)
     factor = np.zeros((width, width), order="F")
-    for rows, block in centred_blocks(X, mean):
+    for rows, block in centred.blocks():
         below = np.hstack([block, outcomes[:, rows].T])
         factor = lapack.dtpqrt(0, min(16, width), factor, below, overwrite_a=True)[0]
     return np.triu(factor[:k])
 
 
-def _residuals(regressors: Regressors, outcomes: Array, coefficients: Array) -> Array:
+def _residuals(centred: Centred, outcomes: Array, coefficients: Array) -> Array:
     residuals = outcomes.copy()
-    for rows, block in regressors.blocks():
+    for rows, block in centred.blocks():
         residuals[:, rows] -= coefficients @ block.T
-    if regressors.mean is not None:
+    if centred.has_intercept:
         residuals -= residuals.mean(axis=1, keepdims=True)
     return residuals
 
 
 def _project(regressors: Regressors, residuals: Array) -> Array:
     """Regress residuals on X, in the eigenbasis: one step of iterative refinement."""
-    cross = sum(residuals[rows] @ block for rows, block in regressors.blocks())
+    cross = sum(residuals[rows] @ block for rows, block in regressors.centred.blocks())
     return np.asarray(cross @ regressors.basis / len(residuals) / regressors.spectrum)

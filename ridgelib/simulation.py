@@ -127,9 +127,7 @@ class _Experiment:
     measures: dict[str, Measure]
 
     def run(self, repetitions: range) -> _Results:
-        # Freeing one large block makes glibc keep freed memory. Otherwise it hands each
-        # repetition's arrays back to the system, and the next pays for them in page faults.
-        np.empty(30_000_000, dtype=np.uint8)
+        _keep_freed_memory()
         with _one_blas_thread():
             results = _allocate(self._repeat(repetitions[0]), len(repetitions))
             for repetition in repetitions[1:]:
@@ -222,6 +220,15 @@ def _memory_limit() -> float:
     with suppress(ValueError, OSError):
         limit = min(limit, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return limit
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Free one large block, which raises glibc's threshold for returning memory to the system.
+
+    Otherwise each repetition's arrays are handed back, and the next pays for them in page faults.
+    """
+    np.empty(30_000_000, dtype=np.uint8)
 
 
 @cache

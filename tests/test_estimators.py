@@ -62,9 +62,10 @@ def test_estimators_use_the_rules_and_the_theory(data):
 
 def test_pipeline_search_and_pickle(data):
     pipeline = make_pipeline(StandardScaler(), rl.MinimaxRidge(covariance=rl.HAC("parzen")))
-    search = GridSearchCV(pipeline, {"minimaxridge__max_distance": [0, 1]}).fit(*data)
+    search = GridSearchCV(pipeline, {"minimaxridge__max_distance": [0, 9]})
+    search.fit(data[0], data[1] + 3 * data[0][:, 0])
     restored = pickle.loads(pickle.dumps(search))
-    assert restored.best_params_ == {"minimaxridge__max_distance": 1}
+    assert restored.best_params_ == {"minimaxridge__max_distance": 9}
     assert repr(restored.best_estimator_[-1].summary()) == repr(
         search.best_estimator_[-1].summary()
     )
@@ -134,8 +135,8 @@ def test_large_means_lose_no_accuracy(data, covariance):
     X, y = (np.round(1024 * part) / 1024 for part in data)  # so that adding 2³⁵ is exact
     plain = fit(MODELS[0], X, y, covariance=covariance)
     moved = fit(MODELS[0], X + 2**35, y - 2**35, covariance=covariance)
-    assert_allclose(moved.coef_, plain.coef_, rtol=1e-8)
-    assert_allclose(moved.std_errors_, plain.std_errors_, rtol=1e-5)
+    assert_allclose(moved.coef_, plain.coef_, rtol=1e-10)
+    assert_allclose(moved.std_errors_, plain.std_errors_, rtol=1e-10)
 
 
 def test_mixed_units_with_a_duplicated_column(data):

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import yaml
 from browser import offline_chromium
 from bs4 import BeautifulSoup, Tag
+from pypdf import PdfReader, PdfWriter
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = ROOT / "_build/html/book"
@@ -38,17 +39,23 @@ def chapter(name: str) -> Tag:
     return article
 
 
-def assemble() -> str:
-    """Return the whole book as one page, after a title page with the contents."""
+def heading(article: Tag) -> str:
+    """Return a chapter's title."""
+    return article.h1.get_text().rstrip("#")
+
+
+def assemble() -> tuple[str, dict[str, str]]:
+    """Return the whole book as one page, and each chapter's title by its anchor."""
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
     document = read("index")
-    chapters, contents = [chapter("index")], ""
+    chapters = {"index": chapter("index")}
+    contents = '<p><a href="#index">Introduction</a></p>'
     for part in toc["parts"]:
-        articles = [chapter(posixpath.basename(entry["file"])) for entry in part["chapters"]]
-        links = (f'<a href="#{a["id"]}">{a.h1.get_text().rstrip("#")}</a>' for a in articles)
+        names = [posixpath.basename(entry["file"]) for entry in part["chapters"]]
+        chapters |= {name: chapter(name) for name in names}
+        links = (f'<a href="#{name}">{heading(chapters[name])}</a>' for name in names)
         contents += f"<p><b>{part['caption']}</b><br>{'<br>'.join(links)}</p>"
-        chapters += articles
-    title = chapters[0].h1.get_text().rstrip("#")
+    title = heading(chapters["index"])
     document.title.string = title
     for script in document.select("script[src]"):
         if "mathjax" not in script["src"]:
@@ -56,14 +63,29 @@ def assemble() -> str:
     document.head.append(document.new_tag("style"))
     document.head.select("style")[-1].string = Path(__file__).with_name("pdf.css").read_text()
     body = f'<div class="cover"><p class="title">{title}</p>{contents}</div>'
-    body += "".join(map(str, chapters))
-    return f'<!DOCTYPE html><html lang="en" data-theme="light">{document.head}<body><div class="bd-content">{body}</div></body></html>'  # noqa: E501
+    body += "".join(map(str, chapters.values()))
+    page = (
+        f'<!DOCTYPE html><html lang="en" data-theme="light">{document.head}'
+        f'<body><div class="bd-content">{body}</div></body></html>'
+    )
+    return page, {name: heading(article) for name, article in chapters.items()}
+
+
+def add_bookmarks(path: Path, titles: dict[str, str]) -> None:
+    """Give the PDF a bookmark for each chapter."""
+    reader = PdfReader(path)
+    writer = PdfWriter(clone_from=reader)
+    for anchor, title in titles.items():
+        destination = reader.named_destinations[f"/{anchor}"]
+        writer.add_outline_item(title, reader.get_destination_page_number(destination))
+    writer.write(path)
 
 
 def main() -> None:
     """Write the PDF."""
     source, output = PAGES / "whole-book.html", ROOT / "_build/book.pdf"
-    source.write_text(assemble(), encoding="utf-8")  # beside the pages, to share their assets
+    book, titles = assemble()
+    source.write_text(book, encoding="utf-8")  # beside the pages, to share their assets
     try:
         with offline_chromium() as browser:
             page = browser.new_page()
@@ -77,11 +99,11 @@ def main() -> None:
                 display_header_footer=True,
                 header_template="<span></span>",
                 footer_template=FOOTER,
-                outline=True,
                 tagged=True,
             )
     finally:
         source.unlink()
+    add_bookmarks(output, titles)
     print(f"Wrote {output.relative_to(ROOT)}")
 
 

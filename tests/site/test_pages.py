@@ -106,11 +106,11 @@ def test_the_phone_menu_opens(visit):
 def test_the_pdf_holds_the_whole_book():
     subprocess.run([sys.executable, ROOT / "book/_tools/pdf.py"], check=True)
     pdf = PdfReader(ROOT / "_build/book.pdf")
-    titles = {entry.title for entry in pdf.outline if not isinstance(entry, list)}
+    titles = {entry.title for entry in pdf.outline}
     expected = {
         parsed(SITE / f"book/{name}.html").article.h1.get_text().rstrip("#") for name in PAGES
     }
-    assert {t.replace(" ", "") for t in titles} == {t.replace(" ", "") for t in expected}
+    assert titles == expected
     figures = sum(len(parsed(SITE / f"book/{name}.html").select("figure")) for name in PAGES)
     assert sum(len(page.images) for page in pdf.pages) >= figures
     assert not any("\\lambda" in page.extract_text() for page in pdf.pages)
