@@ -53,6 +53,15 @@ class Centred:
             block = block - offset
         return block
 
+    def times(self, coefficients: Array) -> Array:
+        """Return fitted values (m, n) for coefficients (m, k)."""
+        if len(self._offsets) > 1:  # subtracting a large mean afterwards would lose digits
+            return np.hstack([coefficients @ block.T for _, block in self.blocks()])
+        fitted = coefficients @ self._source.T
+        for offset in self._offsets:
+            fitted -= (coefficients @ offset)[:, None]
+        return fitted
+
     def blocks(self) -> Iterator[tuple[slice, Array]]:
         """Yield each block of rows with its position. A block must not be modified."""
         n, k = self.X.shape
@@ -220,9 +229,7 @@ def _triangular_factor(centred: Centred, outcomes: Array) -> Array:
 
 
 def _residuals(centred: Centred, outcomes: Array, coefficients: Array) -> Array:
-    residuals = outcomes.copy()
-    for rows, block in centred.blocks():
-        residuals[:, rows] -= coefficients @ block.T
+    residuals = outcomes - centred.times(coefficients)
     if centred.has_intercept:
         residuals -= residuals.mean(axis=1, keepdims=True)
     return residuals
