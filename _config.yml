@@ -28,6 +28,7 @@ sphinx:
       - sphinx_external_toc
       - sphinx_book_theme
       - sphinx_copybutton
+      - sphinx_comments # inactive, but Jupyter Book passes it a setting
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinx_proof
