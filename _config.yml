@@ -12,15 +12,11 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
-html:
-  extra_footer: >-
-    An independent reproduction of a paper by Montiel Olea, Strong, Velez, Xu and Yu,
-    who have not reviewed or endorsed it.
-
 sphinx:
   local_extensions:
     scorecard: book/_ext
     site_settings: book/_ext
+    theorems: book/_ext
   config:
     extensions: # listed in full, to leave out Jupyter Book's defaults that point at other hosts
       - myst_nb
@@ -35,6 +31,7 @@ sphinx:
       - sphinx-mathjax-offline
       - scorecard
       - site_settings
+      - theorems
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_render_markdown_format: myst
@@ -53,3 +50,6 @@ sphinx:
       navbar_persistent: [] # otherwise the search bar doubles and the phone menu is dead
       home_page_in_toc: true
       use_download_button: true
+      extra_footer: >-
+        <p>An independent reproduction of a paper by Montiel Olea, Strong, Velez, Xu and Yu,
+        who have not reviewed or endorsed it.</p>

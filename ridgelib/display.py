@@ -27,7 +27,10 @@ def say(text: str) -> None:
 
 def equation(left: str, right: Any) -> None:
     """Show ``left = right``, with `left` in TeX and `right` a SymPy expression."""
-    ipython.display(ipython.Math(f"{left} = {sympy.latex(right)}"))
+    tex = sympy.latex(right)
+    for sympys, ours in (("+ -", "-"), (r"\mathbb{I}", "I"), ("^{T}", r"^{\top}")):
+        tex = tex.replace(sympys, ours)
+    ipython.display(ipython.Math(f"{left} = {tex}"))
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:

@@ -122,17 +122,23 @@ def relative_risks(cases: Sequence[Panel], x: Sequence[float], label: str) -> Fi
     return figure
 
 
-def risk_curves(cases: Sequence[Panel], ratios: Array) -> Figure:
-    """Plot the measure "loss" against the central 95% of the measure "approximation"."""
+def risk_curves(cases: Sequence[Panel], ratios: Array, *, adjusted: bool = False) -> Figure:
+    """Plot the measure "loss" against the central 95% of the measure "approximation".
+
+    With `adjusted`, also outline that band times n/(n − k).
+    """
     figure, axes = panels(len(cases), x="tuning ratio λ", y="risk", sharey=True)
     for ax, (study, j) in zip(axes, cases, strict=True):
         low, high = np.quantile(study.measures["approximation"][j], [0.025, 0.975], axis=0)
         band = "Theorem 2, central 95%"
         ax.fill_between(ratios, low, high, color=COLOURS["variance"], alpha=0.5, lw=0, label=band)
+        if adjusted:
+            edges = np.c_[low, high] * study.design.n / (study.design.n - study.design.k)
+            ax.plot(ratios, edges, ":", color=COLOURS["bias"], lw=1.2)[0].set_label("adjusted")
         mean = study.measures["loss"][j].mean(axis=0)
         ax.plot(ratios, mean, color=COLOURS["theory"], lw=1.4, label="Monte Carlo risk")
         median = np.median(study.ratios["minimax"][j])
-        ax.axvline(median, color=COLOURS["minimax"], ls="--", label="median minimax ratio")
+        ax.axvline(median, color=COLOURS["minimax"], ls="--", label="median minimax λ")
         ax.set_title(study.design.cases[j].label)
         log_axis(ax, "x", [0.001, 0.01, 0.1, 1])
     if axes[0].dataLim.ymax > 40:

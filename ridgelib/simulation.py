@@ -2,7 +2,6 @@
 
 import math
 import os
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
@@ -13,12 +12,12 @@ from typing import Any
 import joblib
 import numpy as np
 from threadpoolctl import ThreadpoolController
-from tqdm import tqdm
 
 from . import checks
 from .checks import Array
 from .design import Design, Rules
 from .measures import Measure, loss, scaled_errors
+from .progress import progress_bar
 from .rules import LeaveOneOut, Rule
 from .sample import Sample
 from .study import Study
@@ -96,7 +95,6 @@ def simulate(
         share = math.ceil(repetitions / (4 * joblib.effective_n_jobs(n_jobs)))
         batch_size = min(share, _LARGEST_BATCH)
     batch_size = checks.integer(batch_size, "batch_size", 1)
-    visible = _is_interactive() if progress is None else checks.boolean(progress, "progress")
 
     results = _allocate(experiment.run(range(1)), repetitions)
     starts = range(1, repetitions, batch_size)
@@ -104,9 +102,10 @@ def simulate(
     parallel = joblib.Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)
     with (
         _one_blas_thread(),  # held throughout, since workers that are threads share the setting
-        tqdm(total=repetitions, initial=1, disable=not visible, leave=False, unit="rep") as bar,
+        progress_bar(repetitions, progress) as bar,
         closing(parallel(map(joblib.delayed(experiment.run), batches))) as finished,
     ):
+        bar.update()
         for start, batch in zip(starts, finished, strict=True):
             _store(results, batch, start)
             bar.update(min(batch_size, repetitions - start))
@@ -238,12 +237,3 @@ def _thread_pools() -> ThreadpoolController:
 
 def _one_blas_thread() -> Any:
     return _thread_pools().limit(limits=1, user_api="blas")
-
-
-def _is_interactive() -> bool:
-    """Tell a terminal or a live notebook from a script's log or a notebook run in batch."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    kernel = getattr(shell, "kernel", None)
-    if kernel is not None and hasattr(kernel, "get_parent"):
-        return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
-    return sys.stderr is not None and sys.stderr.isatty()

@@ -35,9 +35,9 @@ def test_claims_are_strict_at_the_committed_parameters(cells):
             assert {word.arg: ast.literal_eval(word.value) for word in keywords} == parameters
 
 
-def test_prose_is_plain_markdown_apart_from_theorems(cells):
+def test_prose_is_plain_markdown(cells):
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    assert not re.findall(r"\{[\w:-]+\}`|(?:```|:::)\{(?!prf:)", prose)
+    assert not re.findall(r"\{[\w:-]+\}`|```\{|:::", prose)
 
 
 def test_every_page_is_in_the_contents():

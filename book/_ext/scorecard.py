@@ -32,6 +32,7 @@ class ClaimDirective(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         """Return the claim's box."""
         record = json.loads("".join(self.content))
+        record["found"] = record["found"].replace(" ± ", "\N{NBSP}±\N{NBSP}")
         records = self.env.metadata[self.env.docname].setdefault("claims", [])
         record["anchor"] = f"claim-{len(records) + 1}"
         records.append(record)

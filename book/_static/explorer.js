@@ -76,7 +76,7 @@
   }
 
   function drawRisks(svg, { at, minimax }, penalty) {
-    const top = 1.15 * Math.max(1.3 * at(0).risk, at(penalty).risk, at(minimax).risk);
+    const top = 1.1 * Math.max(1.1 * at(0).risk, at(penalty).risk, at(minimax).risk);
     const curve = (part) => spaced(...LOG_RANGE, 101).map((t) => [t, at(10 ** t)[part]]);
     const axes = { x: LOG_RANGE, top, xLabel: "penalty λ", xText: (t) => short(10 ** t) };
     plot(svg, axes, ({ x, y, line }) => {

@@ -1,5 +1,6 @@
 """Join the built pages into one document and print it to _build/book.pdf."""
 
+import io
 import posixpath
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -39,72 +40,70 @@ def chapter(name: str) -> Tag:
     return article
 
 
-def heading(article: Tag) -> str:
-    """Return a chapter's title."""
-    return article.h1.get_text().rstrip("#")
-
-
-def assemble() -> tuple[str, dict[str, str]]:
+def assemble(page_numbers: dict[str, int]) -> tuple[str, dict[str, str]]:
     """Return the whole book as one page, and each chapter's title by its anchor."""
     toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    document = read("index")
-    chapters = {"index": chapter("index")}
-    contents = '<p><a href="#index">Introduction</a></p>'
-    for part in toc["parts"]:
-        names = [posixpath.basename(entry["file"]) for entry in part["chapters"]]
-        chapters |= {name: chapter(name) for name in names}
-        links = (f'<a href="#{name}">{heading(chapters[name])}</a>' for name in names)
-        contents += f"<p><b>{part['caption']}</b><br>{'<br>'.join(links)}</p>"
-    title = heading(chapters["index"])
-    document.title.string = title
-    for script in document.select("script[src]"):
+    parts = {"": ["index"]} | {
+        part["caption"]: [posixpath.basename(entry["file"]) for entry in part["chapters"]]
+        for part in toc["parts"]
+    }
+    chapters = {name: chapter(name) for names in parts.values() for name in names}
+    titles = {name: article.h1.get_text().rstrip("#") for name, article in chapters.items()}
+    cover = f'<p class="title">{titles["index"]}</p>'
+    for caption, names in parts.items():
+        links = (
+            f'<a href="#{name}">{titles[name]}<span>{page_numbers.get(name, "")}</span></a>'
+            for name in names
+        )
+        cover += f"<p><b>{caption}</b>{''.join(links)}</p>"
+
+    head = read("index").head
+    head.title.string = titles["index"]
+    for script in head.select("script[src]"):
         if "mathjax" not in script["src"]:
             script.decompose()
-    document.head.append(document.new_tag("style"))
-    document.head.select("style")[-1].string = Path(__file__).with_name("pdf.css").read_text()
-    body = f'<div class="cover"><p class="title">{title}</p>{contents}</div>'
+    style = Path(__file__).with_name("pdf.css").read_text(encoding="utf-8")
+    body = f'<style>{style}</style><div class="cover">{cover}</div>'
     body += "".join(map(str, chapters.values()))
-    page = (
-        f'<!DOCTYPE html><html lang="en" data-theme="light">{document.head}'
-        f'<body><div class="bd-content">{body}</div></body></html>'
-    )
-    return page, {name: heading(article) for name, article in chapters.items()}
+    document = f'<html lang="en" data-theme="light">{head}<div class="bd-content">{body}</div>'
+    return f"<!DOCTYPE html>{document}", titles
 
 
-def add_bookmarks(path: Path, titles: dict[str, str]) -> None:
-    """Give the PDF a bookmark for each chapter."""
-    reader = PdfReader(path)
-    writer = PdfWriter(clone_from=reader)
-    for anchor, title in titles.items():
-        destination = reader.named_destinations[f"/{anchor}"]
-        writer.add_outline_item(title, reader.get_destination_page_number(destination))
-    writer.write(path)
-
-
-def main() -> None:
-    """Write the PDF."""
-    source, output = PAGES / "whole-book.html", ROOT / "_build/book.pdf"
-    book, titles = assemble()
-    source.write_text(book, encoding="utf-8")  # beside the pages, to share their assets
+def render(document: str) -> PdfReader:
+    """Print a document once its mathematics is typeset."""
+    source = PAGES / "whole-book.html"  # beside the pages, to share their assets
+    source.write_text(document, encoding="utf-8")
     try:
         with offline_chromium() as browser:
             page = browser.new_page()
             page.goto(source.as_uri())
             page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => 0)")
-            page.pdf(
-                path=output,
+            content = page.pdf(
                 format="A4",
                 margin=dict.fromkeys(("top", "bottom", "left", "right"), "20mm"),
                 print_background=True,
                 display_header_footer=True,
                 header_template="<span></span>",
                 footer_template=FOOTER,
-                tagged=True,
             )
     finally:
         source.unlink()
-    add_bookmarks(output, titles)
-    print(f"Wrote {output.relative_to(ROOT)}")
+    return PdfReader(io.BytesIO(content))
+
+
+def main() -> None:
+    """Write the PDF. A first pass finds the page on which each chapter starts."""
+    document, titles = assemble({})
+    draft = render(document)
+    starts = {
+        name: 1 + draft.get_destination_page_number(draft.named_destinations[f"/{name}"])
+        for name in titles
+    }
+    book = PdfWriter(clone_from=render(assemble(starts)[0]))
+    for name, title in titles.items():
+        book.add_outline_item(title, starts[name] - 1)
+    book.write(ROOT / "_build/book.pdf")
+    print("Wrote _build/book.pdf")
 
 
 if __name__ == "__main__":

@@ -80,10 +80,14 @@ def test_the_scorecard_lists_every_claim_and_figure():
         assert re.search(rf"The paper.s Figure {number}\b", caption)
 
 
-def test_theorems_carry_the_papers_numbers():
-    for number, name in enumerate(["distribution", "risk", "isotropic"], start=1):
-        title = parsed(SITE / f"book/{name}.html").select_one(".proof.theorem .admonition-title")
-        assert title.get_text().startswith(f"Theorem {number} ")
+def test_statements_have_the_same_numbers_as_in_the_notebooks():
+    written, shown = [], []
+    for notebook in sorted(ROOT.glob("book/*.ipynb")):
+        written += re.findall(r"> \*\*(\w+ \d+ \(.+\))\.\*\*", notebook.read_text(encoding="utf-8"))
+        titles = parsed(SITE / f"book/{notebook.stem}.html").select(".proof .admonition-title")
+        shown += [" ".join(title.get_text().split()) for title in titles]
+    assert shown == written
+    assert "Theorem 2 (Approximate risk)" in shown
 
 
 @pytest.mark.parametrize("scheme", ["http", "file"])
@@ -113,4 +117,4 @@ def test_the_pdf_holds_the_whole_book():
     assert titles == expected
     figures = sum(len(parsed(SITE / f"book/{name}.html").select("figure")) for name in PAGES)
     assert sum(len(page.images) for page in pdf.pages) >= figures
-    assert not any("\\lambda" in page.extract_text() for page in pdf.pages)
+    assert not any("\\(" in page.extract_text() for page in pdf.pages)  # untypeset mathematics
