@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import checks, frames
+from . import cautions, checks, frames
 from .checks import Array
 from .covariance import HAC, Covariance, resolve, score_variance
-from .inference import Fit, half_widths, serial_correlation
+from .inference import Fit, half_widths
 from .sample import Sample
-from .summary import Summary, coefficient_table, find_flags
+from .summary import Summary, coefficient_table
 from .theory import Criterion
 
 _ESTIMATED_SCALE = (
@@ -47,6 +47,7 @@ class Choice(NamedTuple):
     description: str
     radius: float | None = None
     estimated_scale: bool = False
+    tuned: bool = True
 
 
 def read_bound(radius: Any, max_distance: Any, n: int) -> float | None:
@@ -124,23 +125,32 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         choice = self._choose(sample, variance.noise)
         fit = Fit.of(sample, variance, choice.ratio)
         coefficients, labels = sample.coefficients(choice.ratio), frames.column_labels(X)
-        serial = 0.0 if isinstance(covariance, HAC) else serial_correlation(sample, codes)
-        omega, std_errors = fit.omega(), fit.std_errors()
+        if isinstance(covariance, HAC):
+            row_flags = cautions.time_order(X)
+        else:
+            row_flags = cautions.serial_correlation(sample, codes)
+        if choice.tuned and cautions.absorbs_clusters(fit):
+            warnings.warn(cautions.BLIND_SPOTS, stacklevel=2)  # it spoils the penalty itself
 
         # Nothing below can fail, so a refused fit leaves an earlier one intact.
-        self._fit, self._choice, self._serial = fit, choice, serial
+        self._fit, self._choice, self._row_flags = fit, choice, row_flags
         self._labels, self._from_pandas = labels, frames.is_from(X, "pandas", "DataFrame")
-        self._clusters = None if codes is None else int(codes.max()) + 1
         self._reference, self._has_intercept = sample.reference, sample.has_intercept
         self.coef_, self.intercept_ = coefficients, float(sample.intercept(coefficients))
         self.ratio_, self.alpha_ = choice.ratio, self._alpha(choice.ratio, sample.n)
-        self.sigma_, self.omega_, self.std_errors_ = sample.sigma, omega, std_errors
+        self.sigma_, self.std_errors_ = sample.sigma, fit.std_errors()
         self.max_bias_ = None if choice.radius is None else fit.max_bias(choice.radius)
         self.n_features_in_ = sample.k
         self.__dict__.pop("feature_names_in_", None)
         if labels is not None and all(isinstance(label, str) for label in labels):
             self.feature_names_in_ = np.array(labels, dtype=object)
         return self
+
+    @property
+    def omega_(self) -> Array:
+        """Ω̂ in the units of X and y, of shape (k, k)."""
+        check_is_fitted(self)
+        return self._fit.omega()
 
     def predict(self, X: ArrayLike) -> Array:
         """Return ``X @ coef_ + intercept_``, of shape (m,), for X of shape (m, k).
@@ -149,7 +159,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         """
         check_is_fitted(self)
         labels = frames.column_labels(X)
-        if labels is not None and self._labels not in (None, labels):
+        if labels and self._labels and not frames.same_labels(labels, self._labels):
             if all(isinstance(label, str) for label in labels):
                 validate_data(self, X, reset=False, skip_check_array=True)  # lists the differences
             raise ValueError(
@@ -257,11 +267,12 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
             notes.append("Lower and upper are 95% intervals that allow for the worst-case bias.")
             if math.isfinite(bound):
                 distance = bound / math.sqrt(fit.n)
-                facts["bound"] = f"max_distance = {distance:.4g}, radius = {bound:.4g}"
+                name = "bound" if bound == self._choice.radius else "bound for the intervals"
+                facts[name] = f"max_distance = {distance:.4g}, radius = {bound:.4g}"
         if math.isinf(self.ratio_):
             notes.append("The penalty is infinite, so the coefficients equal the reference.")
         table = coefficient_table(names, columns, self.intercept_ if self._has_intercept else None)
-        flags = find_flags(fit, names, bound, self._serial, self._clusters)
+        flags = self._row_flags | cautions.find_flags(fit, names, bound)
         return Summary(type(self).__name__, facts, table, notes, flags)
 
     def risk_curve(self, ratios: ArrayLike | None = None) -> RiskCurve:

@@ -49,6 +49,11 @@ def boolean(value: Any, name: str) -> bool:
     return bool(value)
 
 
+def is_masked(value: Any) -> bool:
+    """Tell whether `value` is a masked array with entries that converting it would expose."""
+    return isinstance(value, np.ma.MaskedArray) and bool(np.ma.is_masked(value))
+
+
 def real_array(value: Any, name: str, *, allow_infinite: bool = False) -> Array:
     """Return a float copy of `value` that holds no NaN."""
     try:
@@ -58,7 +63,7 @@ def real_array(value: Any, name: str, *, allow_infinite: bool = False) -> Array:
         array = raw.astype(float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} is not an array of real numbers ({error}); pass one.") from None
-    if np.isnan(array).any():
+    if np.isnan(array).any() or is_masked(value):
         raise ValueError(f"{name} contains NaN; replace the missing entries with numbers.")
     if not allow_infinite and np.isinf(array).any():
         raise ValueError(f"{name} contains an infinite value; pass finite numbers.")

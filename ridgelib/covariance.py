@@ -58,7 +58,7 @@ class HAC:
             raise ValueError(f"kernel {self.kernel!r} is unknown; choose from {list(KERNELS)}.")
         object.__setattr__(self, "kernel", name)
         if self.lags is not None:
-            checks.integer(self.lags, "lags", 0)
+            object.__setattr__(self, "lags", checks.integer(self.lags, "lags", 0))
         checks.boolean(self.prewhiten, "prewhiten")
 
 
@@ -72,6 +72,8 @@ class ScoreVariance:
     whitened: Array
     description: str
     inflation: float = 1.0  # long-run variance over the variance that ignores autocorrelation
+    lags: int = 0
+    clusters: int | None = None
 
     @property
     def noise(self) -> Array:
@@ -137,7 +139,7 @@ def _clustered(sample: Sample, groups: NDArray[np.intp]) -> ScoreVariance:
         members = sparse.csc_array((sample.residuals[rows], position, np.arange(len(block) + 1)))
         sums[present] += members @ block @ sample.regressors.whitener
     factor = count / (count - 1) * (sample.n - 1) / sample.n / sample.residual_dof
-    return ScoreVariance(sums.T @ sums * factor, f"clustered, {count} clusters")
+    return ScoreVariance(sums.T @ sums * factor, f"clustered, {count} clusters", clusters=count)
 
 
 def _hac(sample: Sample, settings: HAC) -> ScoreVariance:
@@ -165,7 +167,7 @@ def _hac(sample: Sample, settings: HAC) -> ScoreVariance:
         f"{'AR(1)' if settings.prewhiten else 'no'} prewhitening"
     )
     inflation = float(total.trace() / short_run) if short_run else 1.0
-    return ScoreVariance(total / sample.residual_dof, description, inflation)
+    return ScoreVariance(total / sample.residual_dof, description, inflation, lags)
 
 
 def _toward_columns(regressors: Regressors) -> Array:

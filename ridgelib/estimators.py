@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from sklearn.utils.validation import check_is_fitted
+
 from . import checks, rules
 from .base import BaseRidge, Choice, read_bound
 from .checks import Array
@@ -12,7 +14,8 @@ from .sample import Sample
 class MinimaxRidge(BaseRidge):
     r"""Ridge regression with the penalty that minimises worst-case risk, given a bound.
 
-    The ratio is ``minimax_ratio(sigma_, omega_, radius)``. Give one of the two bounds.
+    The ratio is ``minimax_ratio(sigma_, omega_, radius)``, leaving out any directions in which X
+    does not vary. Give one of the two bounds.
 
     Parameters
     ----------
@@ -59,7 +62,7 @@ class MinimaxRidge(BaseRidge):
             )
         rule = rules.Minimax(radius)
         criterion = rule.criterion(sample, noise)
-        return Choice(rule.choose(criterion), criterion, "minimax", radius)
+        return Choice(rule.choose(criterion), criterion, f"minimax, radius = {radius:.4g}", radius)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -70,7 +73,8 @@ class MinimaxRidge(BaseRidge):
 class AverageRiskRidge(BaseRidge):
     """Ridge regression with the penalty that minimises risk averaged over a prior.
 
-    The ratio is ``average_ratio(sigma_, omega_, prior_sd_)``.
+    The ratio is ``average_ratio(sigma_, omega_, prior_sd_)``, leaving out any directions in which
+    X does not vary.
 
     Parameters
     ----------
@@ -105,6 +109,7 @@ class AverageRiskRidge(BaseRidge):
     @property
     def prior_sd_(self) -> float:
         """The prior standard deviation that the fit used, given or estimated."""
+        check_is_fitted(self)
         return self._choice.criterion.size
 
     def _choose(self, sample: Sample, noise: Array) -> Choice:
@@ -151,7 +156,9 @@ class FixedRidge(BaseRidge):
 
     def _choose(self, sample: Sample, noise: Array) -> Choice:
         ratio = checks.nonnegative(self.alpha, "alpha") / sample.n
-        return Choice(ratio, rules.AverageRisk().criterion(sample, noise), "fixed penalty")
+        return Choice(
+            ratio, rules.AverageRisk().criterion(sample, noise), "fixed penalty", tuned=False
+        )
 
     def _alpha(self, ratio: float, n: int) -> float:
         return float(self.alpha)  # alpha / n * n can differ in the last digit

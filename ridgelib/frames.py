@@ -15,7 +15,7 @@ from .checks import Array
 
 Labels = list[Hashable] | None
 
-_LARGEST, _SMALLEST = 1e150, 1e-150  # the squares of these still fit in a float
+LARGEST, _SMALLEST = 1e150, 1e-150  # the squares of these still fit in a float
 _TEXT = "holds text or categories; encode it as numbers (dummies, say) or drop it."
 _DATES = "holds dates or times; convert it to numbers (a trend, say) or drop it."
 
@@ -29,6 +29,12 @@ def is_from(value: Any, library: str, *classes: str) -> bool:
 def column_labels(X: Any) -> Labels:
     """Return the column labels of a data frame, and None for anything else."""
     return list(X.columns) if _is_frame(X) else None
+
+
+def same_labels(these: list[Hashable], those: list[Hashable]) -> bool:
+    """Compare column labels, counting a missing label as equal to another."""
+    first, second = ([None if _is_missing(x) else x for x in labels] for labels in (these, those))
+    return first == second
 
 
 def read_data(X: Any, y: Any, fit_intercept: bool) -> tuple[Array, Array]:
@@ -47,14 +53,14 @@ def read_data(X: Any, y: Any, fit_intercept: bool) -> tuple[Array, Array]:
         )
     outcome = _read_outcome(y)
     check_rows_match(X, y, len(outcome), "y")
-    return read_regressors(X), outcome
+    return read_regressors(X, _SMALLEST), outcome
 
 
-def read_regressors(X: Any) -> Array:
+def read_regressors(X: Any, smallest: float = 0.0) -> Array:
     """Return X as a finite float matrix; a float64 array is not copied."""
     X = _as_matrix(X)
     names = [f"X column {label!r}" for label in column_labels(X) or range(X.shape[1])]
-    return _finite_floats(X, names)
+    return _finite_floats(X, names, smallest)
 
 
 def check_rows_match(X: Any, other: Any, length: int, name: str) -> None:
@@ -101,6 +107,8 @@ def read_reference(reference: Any, labels: Labels, k: int) -> Array:
 
 def read_groups(groups: Any, X: Any) -> NDArray[np.intp]:
     """Return cluster labels as the codes 0, 1, ..., G − 1."""
+    if isinstance(groups, list) and all(isinstance(label, tuple) for label in groups):
+        groups = np.fromiter(groups, dtype=object)  # a tuple is one label, not a row of them
     values = np.asarray(groups, dtype=None if hasattr(groups, "dtype") else object)
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
@@ -114,7 +122,7 @@ def read_groups(groups: Any, X: Any) -> NDArray[np.intp]:
     else:
         missing = bool((values != values).any())
         codes = np.unique(values, return_inverse=True)[1]
-    if missing:
+    if missing or checks.is_masked(groups):
         raise ValueError("groups has missing labels; label those rows or drop them.")
     if codes.max() == 0:
         raise ValueError(
@@ -138,6 +146,10 @@ def _as_array(value: Any, name: str) -> Any:
     """Give `value` a shape without converting its entries."""
     if sparse.issparse(value):
         raise TypeError(f"{name} is sparse, which is not supported; pass {name}.toarray().")
+    if isinstance(value, Mapping) or is_from(value, "polars", "LazyFrame"):
+        raise TypeError(f"{name} is a {type(value).__name__}; pass a DataFrame or an array.")
+    if is_from(value, "pandas", "Categorical"):
+        raise ValueError(f"{name} {_TEXT}")
     if _is_frame(value) or isinstance(value, np.ma.MaskedArray):
         return value
     try:
@@ -153,7 +165,8 @@ def _as_matrix(X: Any) -> Any:
     if len(X.shape) != 2:
         raise ValueError(
             f"X has shape {X.shape}, but needs one row for each observation and one column for "
-            "each regressor. Reshape your data; X.reshape(-1, 1) gives a single regressor."
+            "each regressor. Reshape your data: X.reshape(-1, 1) gives a single regressor, "
+            "and X.reshape(1, -1) a single observation."
         )
     if X.shape[1] == 0:
         raise ValueError(f"X has 0 feature(s) (shape={X.shape}) while a minimum of 1 is required.")
@@ -180,11 +193,11 @@ def _read_outcome(y: Any) -> Array:
     return _finite_floats(y, ["y"])[:, 0]
 
 
-def _finite_floats(table: Any, names: list[str]) -> Array:
+def _finite_floats(table: Any, names: list[str], smallest: float = _SMALLEST) -> Array:
     matrix = _floats(table, names)
     with np.errstate(all="ignore"):
         squares = np.einsum("ij,ij->j", matrix, matrix)
-    for j in np.flatnonzero(~((squares > _SMALLEST**2) & (squares < 1e6 * _LARGEST**2))):
+    for j in np.flatnonzero(~((squares >= smallest**2) & (squares < 1e6 * LARGEST**2))):
         column = matrix[:, j]
         for faulty, fault in ((np.isnan, "missing values (NaN)"), (np.isinf, "infinite values")):
             rows = np.flatnonzero(faulty(column))
@@ -196,7 +209,7 @@ def _finite_floats(table: Any, names: list[str]) -> Array:
         if column.any():
             raise ValueError(
                 f"{names[j]} is of size {np.abs(column).max():.0e}, too extreme to square in "
-                f"floating point; rescale it to lie between {_SMALLEST} and {_LARGEST}."
+                f"floating point; rescale it to lie between {_SMALLEST} and {LARGEST}."
             )
     return matrix
 
@@ -207,7 +220,7 @@ def _floats(table: Any, names: list[str]) -> Array:
             return np.asarray(table.to_numpy(dtype=float, na_value=np.nan))
         columns = [table.iloc[:, j] for j in range(table.shape[1])]
     elif is_from(table, "polars", "DataFrame"):
-        columns = table.get_columns()
+        columns = [c.cast(float) if c.dtype.is_numeric() else c for c in table.get_columns()]
     elif table.dtype.kind in "biuf":
         return np.asarray(np.ma.filled(table.astype(float, copy=False), np.nan))
     else:
@@ -219,8 +232,12 @@ def _column(column: Any, name: str) -> Array:
     values = np.asarray(column)
     if str(column.dtype) == "category":
         raise ValueError(f"{name} {_TEXT}")
+    if values.ndim != 1:
+        raise ValueError(f"{name} holds several values in each row; give each its own column.")
     if values.dtype.kind in "biuf":
         return values.astype(float)
+    if checks.is_masked(column):
+        values = np.where(column.mask, np.nan, values)
     if values.dtype.kind == "c":
         raise ValueError(f"Complex data not supported: {name} is complex; pass real numbers.")
     kinds = set(map(type, values))

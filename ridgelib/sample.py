@@ -76,6 +76,7 @@ class Regressors:
     sigma: Array
     spectrum: Array
     basis: Array
+    unseen: Array  # the length of each coordinate vector's part in the null space
     well_conditioned: bool  # products of X's own columns lose no accuracy
 
     @cached_property
@@ -126,7 +127,10 @@ class Sample:
         fit_intercept = checks.boolean(fit_intercept, "fit_intercept")
         matrix, outcome = frames.read_data(X, y, fit_intercept)
         target = frames.read_reference(reference, frames.column_labels(X), matrix.shape[1])
-        return decompose(matrix, outcome[None], target, fit_intercept)[0]
+        (sample,) = decompose(matrix, outcome[None], target, fit_intercept)
+        if np.abs(sample.gap).max(initial=0) > frames.LARGEST:
+            raise ValueError("y is so large beside X that coefficients cannot be squared; rescale.")
+        return sample
 
     @property
     def X(self) -> Array:
@@ -195,22 +199,26 @@ def decompose(X: Array, outcomes: Array, reference: Array, fit_intercept: bool) 
     easy = bool((spread > 1e6 * RANK_TOLERANCE * sizes).all()) and is_well_conditioned(sigma)
     if easy:
         spectrum, basis = decompose_gram(sigma)
-        ols = cross @ basis / n / spectrum
+        ols, null = cross @ basis / n / spectrum, np.empty((k, 0))
     else:
         factor = _triangular_factor(centred, targets) / np.sqrt(n)
-        left, singular, basis = decompose_factor(factor[:, :k], sizes)
+        left, singular, basis, null = decompose_factor(factor[:, :k], sizes)
         spectrum, ols = singular**2, factor[:, k:].T @ left / singular
-    regressors = Regressors(centred, sigma, spectrum, basis, easy)
+    regressors = Regressors(centred, sigma, spectrum, basis, np.linalg.norm(null, axis=1), easy)
 
     residuals = _residuals(centred, targets, ols @ basis.T)
     # Residuals as small as the rounding in the fitted values are those of a perfect fit.
     rounding = np.abs(outcomes).max(axis=1) + np.abs(ols @ basis.T) @ sizes
+    start = reference @ basis
     for j in np.flatnonzero(np.abs(residuals).max(axis=1) < 1e-8 * rounding):
         ols[j] += _project(regressors, residuals[j])
         residuals[j] = _residuals(centred, targets[j : j + 1], ols[j : j + 1] @ basis.T)[0]
-        if np.abs(residuals[j]).mean() < 4 * np.finfo(float).eps * rounding[j]:
+        tolerance = 4 * np.finfo(float).eps * rounding[j]
+        if np.abs(residuals[j]).mean() < tolerance:
             residuals[j] = 0
-    gaps = ols - reference @ basis
+            if (np.abs(ols[j] - start) * np.sqrt(spectrum) < tolerance).all():
+                ols[j] = start  # the reference itself fits perfectly
+    gaps = ols - start
     return [
         Sample(regressors, y, reference, gap, errors)
         for y, gap, errors in zip(outcomes, gaps, residuals, strict=True)

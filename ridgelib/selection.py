@@ -102,7 +102,8 @@ def average_ratio(
 def minimise(criterion: Criterion, grid: Array | None = None) -> float:
     """Return the best ratio on `grid`, or the global minimiser over [0, inf] without one."""
     if grid is not None:
-        return float(grid[np.argmin(criterion(grid))])
+        risk = criterion(grid)
+        return float(grid[risk == risk.min()].min())  # an unbounded b ties all at infinity
     if criterion.size == 0:
         return math.inf
     if math.isinf(criterion.size) or not criterion.noise.any():

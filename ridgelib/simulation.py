@@ -178,7 +178,11 @@ def _choose(rules: list[Rule], samples: list[Sample]) -> Any:
 
 
 def _rules_by_case(design: Design, rules: Rules) -> dict[str, list[Rule]]:
-    by_case = [_callables(rules(c) if callable(rules) else rules, "rules") for c in design.cases]
+    try:
+        given = [rules(case) if callable(rules) else rules for case in design.cases]
+    except AttributeError as error:  # most likely a lone rule, which expected a Sample
+        raise TypeError("rules failed on a Case; pass a dict, as in {'mine': rule}.") from error
+    by_case = [_callables(named, "rules") for named in given]
     if any(named.keys() != by_case[0].keys() for named in by_case):
         raise ValueError("rules gives different names in different cases; use the same in each.")
     return {name: [named[name] for named in by_case] for name in by_case[0]}

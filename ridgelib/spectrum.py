@@ -44,34 +44,34 @@ def decompose_gram(gram: Array) -> tuple[Array, Array]:
     return singular**2, basis
 
 
-def decompose_factor(factor: Array, sizes: Array) -> tuple[Array, Array, Array]:
-    """Return U, d, V with ``factor = U diag(d) Vᵀ``, leaving out the null space.
+def decompose_factor(factor: Array, sizes: Array) -> tuple[Array, Array, Array, Array]:
+    """Return U, d, V with ``factor = U diag(d) Vᵀ``, and a basis of the null space that V omits.
 
     `sizes` are the magnitudes of the columns before centring, which set their rounding error.
     """
-    rows = _row_space(factor, np.where(sizes > 0, sizes, 1.0))
+    rows, null = _split_space(factor, np.where(sizes > 0, sizes, 1.0))
     if rows.shape[1] == 0:
-        return rows, np.empty(0), rows
+        return rows, np.empty(0), rows, null
     left, singular, right = _jacobi_svd(factor @ rows)
-    return left, singular, rows @ right
+    return left, singular, rows @ right, null
 
 
-def _row_space(factor: Array, sizes: Array) -> Array:
-    """Return an orthonormal basis of the coefficient directions that the data identify."""
+def _split_space(factor: Array, sizes: Array) -> list[Array]:
+    """Return orthonormal bases of the directions that the data identify, and of the rest."""
     k = len(sizes)
     triangle, order = linalg.qr(factor / sizes, mode="r", pivoting=True)
     pivots = np.abs(np.diag(triangle))
     rank = int(np.sum(pivots > RANK_TOLERANCE))
     if rank in (0, k):
-        return np.eye(k)[:, :rank]
+        return np.hsplit(np.eye(k), [rank])
     # Write the redundant columns in terms of the others. Clearing the rounding from these
     # weights stops a large duplicated column from leaking into a small unrelated one.
     weights = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:])
     weights[np.abs(weights) * pivots[:rank, None] < RANK_TOLERANCE] = 0
     weights *= sizes[order[rank:]] / sizes[order[:rank], None]
-    rows = np.empty((k, rank))
-    rows[order] = np.linalg.qr(np.vstack([np.eye(rank), weights.T]))[0]
-    return rows
+    both = np.empty((k, k))
+    both[order] = np.linalg.qr(np.vstack([np.eye(rank), weights.T]), mode="complete")[0]
+    return np.hsplit(both, [rank])
 
 
 def _jacobi_svd(matrix: Array) -> tuple[Array, Array, Array]:

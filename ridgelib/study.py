@@ -67,10 +67,11 @@ class Estimate(NamedTuple):
 
         Its standard error is a quarter of the distance between the quantiles ½ ± 1/√m.
         """
-        values = _draws(draws, "draws")
-        step = min(len(values) ** -0.5, 0.5)
-        low, median, high = np.quantile(values, [0.5 - step, 0.5, 0.5 + step])
-        return Estimate(float(median), float(high - low) / 4 if len(values) > 1 else math.inf)
+        values = np.sort(_draws(draws, "draws", allow_infinite=True))
+        last, step = len(values) - 1, round(math.sqrt(len(values)))
+        low, high = values[max(last // 2 - step, 0)], values[min((last + 1) // 2 + step, last)]
+        se = (high - low) / 4 if last and np.isfinite([low, high]).all() else math.inf
+        return Estimate(float(np.median(values)), float(se))
 
     def agrees_with(self, target: float, slack: float = 0.0) -> bool:
         """Tell whether `target` is within four standard errors, plus `slack`."""
@@ -85,8 +86,8 @@ class Estimate(NamedTuple):
         return target - self.value > 3 * self.se
 
 
-def _draws(draws: ArrayLike, name: str) -> Array:
-    values = checks.real_array(draws, name)
+def _draws(draws: ArrayLike, name: str, allow_infinite: bool = False) -> Array:
+    values = checks.real_array(draws, name, allow_infinite=allow_infinite)
     if values.ndim != 1 or values.size == 0:
         raise ValueError(f"{name} has shape {values.shape}; pass a flat, non-empty array.")
     return values

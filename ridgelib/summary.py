@@ -1,18 +1,11 @@
-"""The report of a fit, and the cautions that it raises."""
+"""The report of a fit."""
 
 import html
 import textwrap
 from dataclasses import dataclass
 
-import numpy as np
-
 from .checks import Array
-from .inference import Fit
 from .tables import Table
-
-LARGE_K_OVER_N = 0.1  # the book's chapter on where the approximation breaks checks this value
-_SCALE_RANGE = 10
-_SERIAL_CORRELATION = 0.05
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,7 +18,8 @@ class Summary:
         The rule, the penalty on both scales, the estimator of Ω and so on.
     flags : dict of str to str
         Cautions, under the keys ``"k/n"``, ``"serial correlation"``, ``"scales"``, ``"bound"``,
-        ``"collinearity"`` and ``"few clusters"``. Empty when nothing stands out.
+        ``"collinearity"``, ``"few clusters"``, ``"many lags"``, ``"time order"`` and
+        ``"blind spots"`` (directions in which Ω̂ is near zero). Empty when nothing stands out.
     """
 
     title: str
@@ -62,48 +56,3 @@ def coefficient_table(
     if intercept is not None:
         rows.append(["(intercept)", f"{intercept:.4g}"] + [""] * (len(columns) - 1))
     return Table(["", *columns], rows)
-
-
-def find_flags(
-    fit: Fit, names: list[str], radius: float | None, serial: float, clusters: int | None
-) -> dict[str, str]:
-    """Return the cautions that apply to a fit."""
-    flags, rank = {}, len(fit.spectrum)
-    inflation = max(fit.variance.inflation, 1.0)
-    if inflation * rank / fit.n > LARGE_K_OVER_N:
-        widened = f", times {inflation:.3g} for autocorrelation," * (inflation > 1)
-        flags["k/n"] = (
-            f"k/n = {rank / fit.n:.3g}{widened} is above {LARGE_K_OVER_N}, where estimated risk "
-            "and standard errors tend to be too low. Compare with cross-validation."
-        )
-    if abs(serial) > _SERIAL_CORRELATION:
-        flags["serial correlation"] = (
-            f"The scores are serially correlated (lag-one autocorrelation {serial:.2f}). "
-            "If the rows are in time order, use covariance='hac'."
-        )
-    scales = np.sqrt(fit.basis**2 @ fit.spectrum)
-    varying = np.flatnonzero(scales)
-    if rank and fit.ratio > 0:
-        small, large = varying[scales[varying].argmin()], scales.argmax()
-        if scales[large] > _SCALE_RANGE * scales[small]:
-            flags["scales"] = (
-                f"The regressors are on very different scales: {names[large]} varies "
-                f"{scales[large] / scales[small]:.3g} times as much as {names[small]}, so the "
-                "penalty falls mostly on the latter. Consider standardising."
-            )
-    if radius is not None and fit.contradicts(radius):
-        flags["bound"] = (
-            "The data contradict the bound (1% test): OLS lies "
-            f"{np.linalg.norm(fit.gap):.3g} from the reference, against a stated max_distance of "
-            f"{radius / np.sqrt(fit.n):.3g}. The intervals are not valid; reconsider the bound."
-        )
-    if rank < len(names):
-        flags["collinearity"] = (
-            f"X has rank {rank} with {len(names)} columns: some are constant or collinear. "
-            "Combinations of coefficients that the data cannot identify stay at the reference."
-        )
-    if clusters is not None and clusters < 30:
-        flags["few clusters"] = (
-            f"With only {clusters} clusters, standard errors tend to be too low."
-        )
-    return flags

@@ -203,6 +203,10 @@ def whitened_noise(spectrum: Array, basis: Array, omega: Array) -> Array:
 def _eigenbasis(sigma: ArrayLike, omega: ArrayLike) -> tuple[Array, Array, Array]:
     sigma = checks.covariance_matrix(sigma, "sigma", definite=True)
     omega = checks.covariance_matrix(omega, "omega", len(sigma))
+    # Check again in the regressors' own units, where a small one's fault is not mere rounding.
+    units = np.sqrt(np.diag(sigma))
+    weights = units.min() / units
+    checks.covariance_matrix(omega * weights * weights[:, None], "omega")
     return *decompose_gram(sigma), omega
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import signal, stats
 
 import ridgelib as rl
 
@@ -107,3 +107,47 @@ def test_false_alarms_are_rare():
     design = rl.designs.heteroskedastic([1, 2, 3], 1)
     study = rl.simulate(design, 500, rules={}, measures={"flags": flags}, n_jobs=1)
     assert (study.measures["flags"][0].mean(axis=0) < 0.02).all()
+
+
+def test_cluster_dummies_warn_and_do_not_blame_the_bound(rng):
+    groups = np.arange(600) // 15
+    X, y = np.c_[rng.normal(size=600), np.eye(40)[groups]], rng.normal(size=600)
+    with pytest.warns(UserWarning, match="Demean"):
+        model = rl.MinimaxRidge(max_distance=0.5, covariance="cluster").fit(X, y, groups)
+    assert "blind spots" in model.summary().flags
+    assert "bound" not in model.summary().flags
+
+
+def test_flags_for_fragile_standard_errors(rng):
+    def flags(X, covariance="robust"):
+        return set(rl.FixedRidge(0, covariance=covariance).fit(X, y).summary().flags)
+
+    X, y = rng.normal(size=(400, 2)), rng.normal(size=400)
+    dates = pd.date_range("2000", periods=400)
+    assert flags(np.c_[X, np.arange(400) == 7]) == {"blind spots"}
+    assert flags(X, rl.HAC(lags=100)) == {"many lags"}
+    assert flags(pd.DataFrame(X, dates), "hac") == set()
+    assert flags(pd.DataFrame(X, rng.permutation(dates)), "hac") == {"time order"}
+    assert flags(rng.dirichlet([2, 2, 2], 400).astype("float32")) == {"collinearity"}
+
+
+def test_one_persistent_score_or_a_season_is_noticed(rng):
+    slow = signal.lfilter([1], [1, -0.9], rng.normal(size=(2, 500)))
+    seasonal = signal.lfilter([1], [1, 0, 0, 0, -0.8], rng.normal(size=(3, 500)))
+    for X, y in [
+        (np.c_[slow[0], rng.normal(size=(500, 19))], slow[1]),
+        (seasonal[:2].T, seasonal[2]),
+    ]:
+        assert "serial correlation" in rl.FixedRidge().fit(X, y).summary().flags
+
+
+@pytest.mark.parametrize("factor", [1, 1e9])
+def test_a_variable_in_two_units_is_not_identified(data, factor):
+    X, y = data
+    ends = rl.FixedRidge(0).fit(np.c_[X[:, 0] * factor, X], y).conf_int()
+    assert list(np.isinf(ends).all(axis=1)) == [True, True, False, False, False]
+
+
+def test_an_exact_reference_does_not_contradict_a_zero_bound(data):
+    X, reference = data[0], [0.1, 0.2, 0.3, 0.4]
+    assert not rl.MinimaxRidge(0, reference=reference).fit(X, X @ reference).summary().flags

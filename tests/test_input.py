@@ -79,6 +79,32 @@ def test_names_carry_through(frame):
         model.predict(frame[names[::-1]])
 
 
+def test_a_missing_column_label_matches_itself():
+    frame = pd.DataFrame(X, columns=[1.0, 2.0, np.nan])
+    assert_allclose(fit(frame).predict(frame), fit().predict(FRAME))
+
+
+def test_tuples_label_clusters():
+    codes = np.arange(40) // 2
+    pairs = [divmod(code, 5) for code in codes]
+    errors = (fit(groups=groups, covariance="cluster").std_errors_ for groups in (pairs, codes))
+    assert_allclose(*errors)
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.uint8, np.uint64])
+def test_lags_may_be_any_integer_type(rng, kind):
+    data = rng.normal(size=(3000, 2)), rng.normal(size=3000)
+    assert_allclose(*(fit(*data, covariance=rl.HAC(lags=lags)).omega_ for lags in (kind(4), 4)))
+
+
+@pytest.mark.parametrize("unit", [1e-100, 1e100])
+def test_an_unrepresentable_omega_does_not_stop_the_fit(unit):
+    model = fit(X * unit, Y * unit)
+    assert_allclose(model.std_errors_, fit().std_errors_)
+    with pytest.raises(ValueError, match="omega_ is beyond floating point"):
+        _ = model.omega_
+
+
 def test_intervals_are_labelled_for_pandas():
     assert list(fit().conf_int().index) == NAMES
 
@@ -109,7 +135,14 @@ BAD = [
     ({"X": pl.DataFrame({"d": [datetime.date(2000, 1, 1)] * 40})}, "column 'd' holds dates"),
     ({"X": X * 1e200}, "column 0 is of size 1e\\+200"),
     ({"X": X * 1e-200}, "column 0 is of size 1e-200"),
-    ({"X": X * 1e100, "y": Y * 1e100}, "too large to square"),
+    ({"X": X * 1e-80, "y": Y * 1e80}, "coefficients cannot be squared"),
+    ({"X": pl.DataFrame({"p": X})}, "column 'p' holds several values"),
+    ({"X": pl.DataFrame(X).lazy()}, "X is a LazyFrame"),
+    ({"X": np.ma.masked_equal(X, 1).astype(object)}, "column 0 has missing"),
+    ({"y": pl.Series(np.c_[Y, Y])}, "y holds several values"),
+    ({"y": pd.Categorical(Y)}, "y holds text or categories"),
+    ({"reference": np.ma.masked_equal([1, 2, 3], 2)}, "reference contains NaN"),
+    ({"covariance": "cluster", "groups": np.ma.masked_equal([1, 2] * 20, 2)}, "groups has missing"),
     ({"X": FRAME[["a", "a"]]}, "two columns named 'a'"),
     ({"X": [[1, 2], [3]]}, "rows of unequal lengths"),
     ({"X": X[:, 0]}, "reshape"),

@@ -94,6 +94,7 @@ def test_a_prior_concentrated_at_zero_shrinks_fully():
 def test_grid_search_returns_the_best_grid_point():
     assert rl.minimax_ratio(EYE, EYE, 1, grid=[10, 0.1, 2.5, 1]) == 2.5
     assert rl.average_ratio(EYE, EYE, 1, grid=[10, 0.1, 2.5, 1]) == 1
+    assert rl.minimax_ratio(EYE, EYE, np.inf, grid=[10, 0.1, 1]) == 0.1
 
 
 @pytest.mark.parametrize(

@@ -99,6 +99,10 @@ def test_standard_errors_match_the_spread_across_runs(rng):
         assert errors.mean() == pytest.approx(values.std(), rel=0.08)
 
 
+def test_a_median_tolerates_infinite_ratios():
+    assert rl.Estimate.of_median([*range(99), np.inf, np.inf]) == (50, 5)
+
+
 def test_a_small_standard_error_is_not_shown_as_zero():
     assert f"{rl.Estimate(1.5, 0.0003):.2f}" == "1.5000 ± 0.0003"
     assert f"{rl.Estimate(0.25, 0.02):+.0%}" == "+25% ± 2%"
@@ -128,6 +132,7 @@ def test_a_failing_rule_is_reported_with_its_repetition(n_jobs):
         ({"design": rl.designs.dgp1}, "pass a Design"),
         ({"rules": ["OLS"]}, "pass a dict"),
         ({"rules": rl.rules.OLS()}, "pass a dict"),
+        ({"rules": rl.rules.Minimax(3)}, "pass a dict"),
         ({"rules": {"mine": lambda _: np.nan}}, "ratio it returned is NaN"),
         ({"measures": {"mine": lambda *_: np.nan}}, "'mine' failed in repetition 0"),
     ],

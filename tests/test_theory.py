@@ -69,6 +69,7 @@ def test_ols_risk_does_not_depend_on_units(rng):
         ({"sigma": np.zeros((2, 2))}, "sigma is singular"),
         ({"omega": np.eye(3)}, "omega has shape"),
         ({"omega": np.diag([1e12, -1])}, "omega has a negative eigenvalue"),
+        ({"sigma": np.diag([1e18, 1]), "omega": np.diag([1e18, -1])}, "omega has a negative"),
         ({"omega": EYE * np.nan}, "omega contains NaN"),
     ],
 )
