@@ -42,6 +42,7 @@ sphinx:
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true
     napoleon_use_rtype: false
+    strip_signature_backslash: true # keeps the trailing underscore of coef_
     default_role: literal
     html_static_path: [book/_static]
     html_css_files: [book.css]

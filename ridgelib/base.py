@@ -74,6 +74,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         How to estimate Ω. ``"robust"`` is HC1; ``"hac"`` needs rows in time order;
         ``"cluster"`` needs `groups` in `fit`.
     fit_intercept : bool
+        Whether to fit an intercept. It is never penalised.
 
     Attributes
     ----------
@@ -88,8 +89,10 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         From Theorem 1: the root of the diagonal of (Σ̂+λI)⁻¹Ω̂(Σ̂+λI)⁻¹/n. They leave out bias.
     max_bias_ : ndarray of shape (k,) or None
         Each slope's worst-case bias λB‖(Σ̂+λI)⁻¹eⱼ‖/√n, if the estimator has a bound.
-    sigma_, omega_ : ndarray of shape (k, k)
-        Σ̂ and Ω̂, for centred regressors if there is an intercept.
+    sigma_ : ndarray of shape (k, k)
+        Σ̂, for centred regressors if there is an intercept.
+    omega_ : ndarray of shape (k, k)
+        Ω̂, likewise.
     """
 
     reference: Any
@@ -192,7 +195,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
         Each is ``coef_ ± h``, where h is the `level` quantile of ``|N(max_bias, std_error²)|``.
         In large samples it covers at least at that level whenever the bound holds. This
-        construction is ours, not the paper's.
+        is a standard construction, which the paper does not discuss.
 
         Parameters
         ----------

@@ -17,14 +17,14 @@ class MinimaxRidge(BaseRidge):
     The ratio is ``minimax_ratio(sigma_, omega_, radius)``, leaving out any directions in which X
     does not vary. Give one of the two bounds.
 
+    `BaseRidge` describes the other parameters, the attributes and the methods.
+
     Parameters
     ----------
     radius : float, optional
         B, the bound on :math:`\|b\| = \sqrt n\,\|\beta-\beta_0\|`.
     max_distance : float, optional
         The bound on :math:`\|\beta-\beta_0\|`, in the units of the coefficients.
-    reference, covariance, fit_intercept
-        See `BaseRidge`, which also lists the attributes and methods.
 
     Examples
     --------
@@ -76,14 +76,14 @@ class AverageRiskRidge(BaseRidge):
     The ratio is ``average_ratio(sigma_, omega_, prior_sd_)``, leaving out any directions in which
     X does not vary.
 
+    `BaseRidge` describes the other parameters, the attributes and the methods.
+
     Parameters
     ----------
     prior_sd : float, optional
         C, the prior standard deviation of each coordinate of b = √n(β − β₀). By default it is
         estimated as in `rules.AverageRisk`. The paper's theorems do not cover that case, because
         the ratio is then random even in large samples.
-    reference, covariance, fit_intercept
-        See `BaseRidge`, which also lists the other attributes and the methods.
 
     Examples
     --------
@@ -127,12 +127,12 @@ class AverageRiskRidge(BaseRidge):
 class FixedRidge(BaseRidge):
     """Ridge regression with your own penalty, and the same inference as the other estimators.
 
+    `BaseRidge` describes the other parameters, the attributes and the methods.
+
     Parameters
     ----------
     alpha : float
         The penalty, on the scale of scikit-learn's ``Ridge``. A value of 0 gives OLS.
-    reference, covariance, fit_intercept
-        See `BaseRidge`, which also lists the attributes and methods.
 
     Examples
     --------

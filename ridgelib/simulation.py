@@ -2,10 +2,11 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -99,11 +100,10 @@ def simulate(
     results = _allocate(experiment.run(range(1)), repetitions)
     starts = range(1, repetitions, batch_size)
     batches = (range(start, min(start + batch_size, repetitions)) for start in starts)
-    parallel = joblib.Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)
     with (
         _one_blas_thread(),  # held throughout, since workers that are threads share the setting
         progress_bar(repetitions, progress) as bar,
-        closing(parallel(map(joblib.delayed(experiment.run), batches))) as finished,
+        closing(_run_batches(experiment, batches, n_jobs)) as finished,
     ):
         bar.update()
         for start, batch in zip(starts, finished, strict=True):
@@ -165,6 +165,22 @@ class _Experiment:
                 f"{culprit} failed in repetition {repetition}. {type(error).__name__}: {error}\n"
                 f"design.samples(seed={self.seed}, repetition={repetition}) repeats that draw."
             ) from error
+
+
+def _run_batches(
+    experiment: _Experiment, batches: Iterator[range], n_jobs: int
+) -> Generator[_Results, None, None]:
+    """Yield each batch's results in order, holding only a few at a time."""
+    options = {"n_jobs": n_jobs, "batch_size": 1, "max_nbytes": None}
+    if joblib.parallel.get_active_backend()[0].supports_return_generator:
+        parallel = joblib.Parallel(return_as="generator", **options)
+        yield from parallel(map(joblib.delayed(experiment.run), batches))
+        return
+    # The multiprocessing backend cannot stream results, nor pickle a lambda unaided.
+    run = joblib.delayed(joblib.wrap_non_picklable_objects(experiment.run))
+    with joblib.Parallel(**options) as parallel:
+        while wave := list(islice(batches, 4 * joblib.effective_n_jobs(n_jobs))):
+            yield from parallel(map(run, wave))
 
 
 def _choose(rules: list[Rule], samples: list[Sample]) -> Any:

@@ -86,6 +86,11 @@ class Estimate(NamedTuple):
         return target - self.value > 3 * self.se
 
 
+def _median_text(ratios: Array) -> str:
+    median = Estimate.of_median(ratios)
+    return f"{median.value:.3g}" + (f" ± {median.se:.1g}" if 0 < median.se < math.inf else "")
+
+
 def _draws(draws: ArrayLike, name: str, allow_infinite: bool = False) -> Array:
     values = checks.real_array(draws, name, allow_infinite=allow_infinite)
     if values.ndim != 1 or values.size == 0:
@@ -147,7 +152,7 @@ class Study:
                 f"{self.relative_risk(rule, baseline, j):.3f}"
                 if rule != baseline and self.losses[baseline][j].any()
                 else "",
-                f"{np.median(self.ratios[rule][j]):.3g}",
+                _median_text(self.ratios[rule][j]),
             ]
             for j, case in enumerate(self.design.cases)
             for rule in self.losses

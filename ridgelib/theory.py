@@ -53,7 +53,7 @@ class Criterion:
 
 
 def limit_distribution(ratio: float, b: ArrayLike, sigma: ArrayLike, omega: ArrayLike) -> Gaussian:
-    r"""Return the Gaussian limit of :math:`\sqrt n(\hat\beta-\beta_n)` (Theorem 1).
+    r"""Return the Gaussian limit of :math:`\sqrt n(\hat\beta-\beta)` (Theorem 1).
 
     With :math:`A = \Sigma+\lambda I`, its mean is :math:`-\lambda A^{-1}b` and its covariance
     :math:`A^{-1}\Omega A^{-1}`.

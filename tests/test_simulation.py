@@ -29,7 +29,8 @@ def baseline():
 
 
 @pytest.mark.parametrize(
-    ("backend", "n_jobs", "batch_size"), [("loky", 2, 1), ("loky", 1, 5), ("threading", 3, 4)]
+    ("backend", "n_jobs", "batch_size"),
+    [("loky", 2, 1), ("loky", 1, 5), ("threading", 3, 4), ("multiprocessing", 2, 1)],
 )
 def test_results_do_not_depend_on_the_workers(baseline, backend, n_jobs, batch_size):
     threads = [pool["num_threads"] for pool in threadpool_info()]

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,8 @@ def repository_options(url: str, branch: str) -> dict[str, Any]:
 def _configure(app: Sphinx, config: Config) -> None:
     # A new cache for each state of ridgelib: editing prose is quick, and no result is stale.
     cache = Path(app.outdir).parent / "executed" / source_fingerprint(Path(app.srcdir))
+    for outdated in set(cache.parent.glob("*")) - {cache}:
+        shutil.rmtree(outdated)
     config.nb_execution_cache_path = str(cache)
     url = os.environ.get("BOOK_REPOSITORY_URL", "")
     config.html_theme_options |= repository_options(url, os.environ.get("BOOK_BRANCH", "main"))

@@ -98,6 +98,11 @@ def test_search_finds_minimax(visit, scheme):
     )
 
 
+def test_the_api_reference_keeps_trailing_underscores():
+    names = {name.get_text() for name in parsed(SITE / "book/api.html").select("dd strong")}
+    assert {"coef_", "alpha_", "omega_"} <= names
+
+
 def test_the_phone_menu_opens(visit):
     page = visit("book/index.html", width=390)
     link = page.locator(".bd-links a", has_text="Prediction risk")
