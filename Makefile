@@ -27,7 +27,7 @@ notebooks: .venv/ready
 	RIDGELIB_STRICT=1 $(BIN)/pytest -q --nbval --nbval-current-env book -n 2 --dist loadfile
 
 test-site: book browser
-	$(BIN)/pytest -q -m site
+	$(BIN)/pytest -q -m site -n 2
 
 seeds: .venv/ready
 	RIDGELIB_STRICT=1 $(BIN)/python book/_tools/other_seeds.py 1 2
