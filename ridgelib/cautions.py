@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import optimize, special
 
 from . import frames
+from .checks import Array
 from .inference import Fit
 from .sample import Sample
 from .spectrum import shrinkage
@@ -70,22 +71,24 @@ def serial_correlation(sample: Sample, groups: NDArray[np.intp] | None) -> dict[
         if groups is not None:
             labels = groups[:_SERIAL_ROWS]
             later = later * (labels[lag:] != labels[:-lag])[:, None]
-        tests = [
-            (np.einsum("ij,ij->i", later, earlier)[:, None], variances.sum(keepdims=True), 3.3)
-        ]
-        if lag == 1:
-            tests.append((later * earlier, variances, 4.0))
-        for products, variance, critical in tests:
-            total = np.einsum("ij->j", products)
-            found = total**2 > critical**2 * np.einsum("ij,ij->j", products, products)
-            found &= np.abs(total) > 0.05 * variance
-            if found.any():
-                size = max(total[found] / variance[found], key=abs)
-                return {
-                    "serial correlation": f"The scores are serially correlated ({size:.2f} at lag "
-                    f"{lag}). If the rows are in time order, use covariance='hac'."
-                }
+        pooled = np.einsum("ij,ij->i", later, earlier)[:, None]
+        size = _clearest_correlation(pooled, variances.sum(keepdims=True), critical=3.3)
+        if not size and lag == 1:
+            size = _clearest_correlation(later * earlier, variances, critical=4.0)
+        if size:
+            return {
+                "serial correlation": f"The scores are serially correlated ({size:.2f} at lag "
+                f"{lag}). If the rows are in time order, use covariance='hac'."
+            }
     return {}
+
+
+def _clearest_correlation(products: Array, variances: Array, critical: float) -> float:
+    """Return the largest autocorrelation that is significant and above 0.05 in size, or 0."""
+    totals = np.einsum("ij->j", products)
+    found = totals**2 > critical**2 * np.einsum("ij,ij->j", products, products)
+    found &= np.abs(totals) > 0.05 * variances
+    return float(max(totals[found] / variances[found], key=abs, default=0.0))
 
 
 def _design_flags(fit: Fit, names: list[str]) -> dict[str, str]:

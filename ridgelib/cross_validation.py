@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from .checks import Array
+from .interpolation import chebyshev_interpolation
 from .sample import Sample, decompose, row_blocks
 from .spectrum import shrinkage
 
@@ -19,7 +19,7 @@ def leave_one_out_errors(samples: Sequence[Sample], ratios: Array) -> Array:
     dropped = [(np.sqrt(regressors.spectrum) * s.gap)[:, None] * lost for s in samples]
     totals = np.zeros((len(samples), len(ratios)))
     for rows in row_blocks(n, 2 * len(ratios), at_least=2 * len(lost)):
-        components = regressors.components(rows)
+        components = regressors.centred[rows] @ regressors.whitener
         leverage = components**2 / n
         slack = 1 - np.einsum("ij->i", leverage) - samples[0].has_intercept / n
         divisor = leverage @ lost
@@ -46,13 +46,9 @@ class LeaveOneOutSearch:
         logs = np.log(grid)
         span = logs.max() - logs.min()
         if 0 < span < (len(grid) - 9) / 5:
-            degree = math.ceil(5 * span) + 7
-            nodes = chebyshev.chebpts1(degree + 1)
+            points = 2 * (logs - logs.min()) / span - 1
+            nodes, self.interpolate = chebyshev_interpolation(math.ceil(5 * span) + 8, points)
             self.nodes = np.exp(logs.min() + (nodes + 1) / 2 * span)
-            self.interpolate = np.linalg.solve(
-                chebyshev.chebvander(nodes, degree).T,
-                chebyshev.chebvander(2 * (logs - logs.min()) / span - 1, degree).T,
-            )
 
     def __call__(self, samples: Sequence[Sample]) -> Array:
         """Return the best ratio for each of several samples that share X."""

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft, special
 
 from .checks import Array
+from .interpolation import chebyshev_interpolation
 
 _QS_FREQUENCY = 6 * math.pi / 5
 _SHORT_BLOCK, _LONG_BLOCK = 1024, 8192
@@ -101,12 +102,8 @@ def _distant_sum(scores: Array, frequency: float, block: int) -> Array:
     At z = frequency × lag the weight is Re[exp(iz)(−3/z² − 3i/z³)]. The second factor is
     smooth at that distance, so a block enters only through its values at a few Chebyshev nodes.
     """
-    chebyshev = np.polynomial.chebyshev
-    nodes = chebyshev.chebpts1(_NODES)
-    interpolate = np.linalg.solve(
-        chebyshev.chebvander(nodes, _NODES - 1).T,
-        chebyshev.chebvander(np.arange(block) * 2 / block - 1, _NODES - 1).T,
-    ) * np.exp(1j * frequency * np.arange(block))
+    nodes, weights = chebyshev_interpolation(_NODES, np.arange(block) * 2 / block - 1)
+    interpolate = weights * np.exp(1j * frequency * np.arange(block))
     moments = np.array([
         interpolate[:, : scores.shape[1] - start]
         @ scores[:, start : start + block].T

@@ -84,10 +84,6 @@ class Regressors:
         """The (k, rank) map from centred rows to unit-variance principal components."""
         return self.basis / np.sqrt(self.spectrum)
 
-    def components(self, rows: slice) -> Array:
-        """Return the unit-variance principal components of some rows."""
-        return self.centred[rows] @ self.whitener
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:
@@ -206,9 +202,10 @@ def decompose(X: Array, outcomes: Array, reference: Array, fit_intercept: bool) 
         spectrum, ols = singular**2, factor[:, k:].T @ left / singular
     regressors = Regressors(centred, sigma, spectrum, basis, np.linalg.norm(null, axis=1), easy)
 
-    residuals = _residuals(centred, targets, ols @ basis.T)
+    slopes = ols @ basis.T
+    residuals = _residuals(centred, targets, slopes)
     # Residuals as small as the rounding in the fitted values are those of a perfect fit.
-    rounding = np.abs(outcomes).max(axis=1) + np.abs(ols @ basis.T) @ sizes
+    rounding = np.abs(outcomes).max(axis=1) + np.abs(slopes) @ sizes
     start = reference @ basis
     for j in np.flatnonzero(np.abs(residuals).max(axis=1) < 1e-8 * rounding):
         ols[j] += _project(regressors, residuals[j])
