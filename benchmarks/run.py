@@ -47,20 +47,33 @@ def peak_bytes(task: Task) -> int:
     return peak
 
 
-def compare(name: str, top: float, bottom: float, *, least: float = 0, most: float = 0) -> Row:
-    """Format two times, their ratio, and whether the ratio meets its target."""
-    ratio, pair = top / bottom, f"{duration(top)} / {duration(bottom)}"
+def duration(value: float) -> str:
+    """Format seconds in a readable unit."""
+    unit, scale = ("ms", 1e-3) if value < 1 else ("s", 1) if value < 300 else ("min", 60)
+    return f"{value / scale:.3g} {unit}"
+
+
+def megabytes(value: float) -> str:
+    """Format bytes as megabytes."""
+    return f"{value / 1e6:.3g} MB"
+
+
+def compare(
+    name: str,
+    top: float,
+    bottom: float,
+    *,
+    least: float = 0,
+    most: float = 0,
+    unit: Callable[[float], str] = duration,
+) -> Row:
+    """Format two measurements, their ratio, and whether the ratio meets its target."""
+    ratio, pair = top / bottom, f"{unit(top)} / {unit(bottom)}"
     target = ""
     if least or most:
         met = ratio >= least if least else ratio <= most
         target = f"{'≥' if least else '≤'} {least or most:g}: {'met' if met else '**missed**'}"
     return name, pair, f"{ratio:.3g}", target
-
-
-def duration(value: float) -> str:
-    """Format seconds in a readable unit."""
-    unit, scale = ("ms", 1e-3) if value < 1 else ("s", 1) if value < 300 else ("min", 60)
-    return f"{value / scale:.3g} {unit}"
 
 
 def ridgecv(sample: rl.Sample) -> None:
@@ -133,7 +146,7 @@ def more_rows() -> Iterator[Row]:
             for n in (1_000_000, 100_000)
         )
         yield compare(f"10 × the rows: {name}", *seconds(large, small, rounds=7), most=12)
-        yield memory("… extra memory / X", peak_bytes(large), X.nbytes, most=1.5)
+        yield compare("… extra memory / X", peak_bytes(large), X.nbytes, most=1.5, unit=megabytes)
 
 
 def more_repetitions() -> Iterator[Row]:
@@ -142,15 +155,8 @@ def more_repetitions() -> Iterator[Row]:
     study = run(1)
     kept = sum(v.nbytes for f in (study.ratios, study.errors, study.losses) for v in f.values())
     growth = peak_bytes(partial(run, 10_000)) - peak_bytes(partial(run, 1000))
-    yield memory(
-        "10 × the repetitions: added memory / added results", growth, 9000 * kept, most=1.1
-    )
-
-
-def memory(name: str, top: int, bottom: int, most: float) -> Row:
-    """Format two sizes as `compare` does two times."""
-    _, _, ratio, target = compare(name, top, bottom, most=most)
-    return name, f"{top / 1e6:.3g} MB / {bottom / 1e6:.3g} MB", ratio, target
+    name = "10 × the repetitions: added memory / added results"
+    yield compare(name, growth, 9000 * kept, most=1.1, unit=megabytes)
 
 
 def hardware() -> str:
