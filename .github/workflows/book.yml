@@ -22,8 +22,7 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: make test
-      - run: make book
-      - run: make test-site
+      - run: make book test-site
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
