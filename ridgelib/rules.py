@@ -15,7 +15,7 @@ from .checks import Array
 from .covariance import Covariance, resolve, score_variance
 from .cross_validation import LeaveOneOutSearch, blocked_errors
 from .sample import Sample
-from .selection import minimise
+from .selection import least, minimise
 from .theory import Criterion, whitened_noise
 
 __all__ = [
@@ -127,7 +127,7 @@ class AdjustedMinimax(Minimax):
         criterion = self.criterion(sample, self._noise(sample))
         if self.grid is None:
             return minimise(criterion) / inflation
-        return float(self.grid[np.argmin(criterion(self.grid * inflation))])
+        return least(self.grid, criterion(self.grid * inflation))
 
     def criterion(self, sample: Sample, noise: Array) -> Criterion:
         """Return the adjusted worst-case risk, as a function of λₙ/(n − k)."""
@@ -245,4 +245,4 @@ class BlockedCV:
         """Return the chosen ratio."""
         if self.folds > sample.n:
             raise ValueError(f"folds is {self.folds} but there are {sample.n} rows; use fewer.")
-        return float(self.grid[blocked_errors(sample, self.grid, self.folds).argmin()])
+        return least(self.grid, blocked_errors(sample, self.grid, self.folds))

@@ -9,6 +9,9 @@ are, the balance never falls faster than 2 per unit of t, and at a kink it jumps
 interval of width h can hold a minimum only if the balance is at most 2h at its left end and at
 least −2h at its right end. The search splits the intervals that pass this test and discards
 the rest. At the final width h, a minimum that it overlooks is better by at most 4h², relatively.
+
+The search cannot end empty-handed. The balance is negative at the left end of the first interval
+and positive at the right, so one of its parts turns too, and such a part is always kept.
 """
 
 import math
@@ -21,6 +24,7 @@ from .checks import Array
 from .theory import Criterion, average_criterion, minimax_criterion
 
 _PARTS = np.arange(17.0)  # each interval is split in 16
+_ENDS = slice(None, None, 16)
 _FINAL_WIDTH = 1e-5
 _MOST_INTERVALS = 256  # reached only where the criterion is almost constant
 _LINEAR_BEYOND = 40.0  # this far outside the log spectrum, the balance is t plus a constant
@@ -102,8 +106,7 @@ def average_ratio(
 def minimise(criterion: Criterion, grid: Array | None = None) -> float:
     """Return the best ratio on `grid`, or the global minimiser over [0, inf] without one."""
     if grid is not None:
-        risk = criterion(grid)
-        return float(grid[risk == risk.min()].min())  # an unbounded b ties all at infinity
+        return least(grid, criterion(grid))
     if criterion.size == 0:
         return math.inf
     if math.isinf(criterion.size) or not criterion.noise.any():
@@ -113,6 +116,11 @@ def minimise(criterion: Criterion, grid: Array | None = None) -> float:
     with np.errstate(over="ignore", under="ignore"):
         minima = _local_minima(criterion)
     return float(minima[0]) if len(minima) == 1 else minimise(criterion, minima)
+
+
+def least(grid: Array, risk: Array) -> float:
+    """Return the ratio of least risk; the smallest if they tie, as all do for an unbounded b."""
+    return float(grid[risk == risk.min()].min())
 
 
 def _optional_grid(grid: ArrayLike | None) -> Array | None:
@@ -162,29 +170,29 @@ class _Balance:
 def _local_minima(criterion: Criterion) -> Array:
     balance = _Balance(criterion)
     log_top = math.log(criterion.spectrum[-1])
-    low, high = balance.bracket()
-    starts, width = np.array([low]), high - low
+    ends = np.array([balance.bracket()])
+    at_ends, width = balance(ends[0])[None], ends[0, 1] - ends[0, 0]
     while True:
         width /= _PARTS[-1]
-        t = starts[:, None] + width * _PARTS
+        t = ends[:, :1] + width * _PARTS
         values = balance(t.ravel()).reshape(t.shape)
-        if width <= _FINAL_WIDTH:
-            break
+        # Parts inherit their ends exactly. Rounding could otherwise carry an end across a kink.
+        t[:, _ENDS], values[:, _ENDS] = ends, at_ends
         left, right = values[:, :-1], values[:, 1:]
-        possible = (left <= 2 * width) & (right >= -2 * width)
-        starts = t[:, :-1][possible]
-        if len(starts) > _MOST_INTERVALS:
-            turning = ((left <= 1e-12) & (right >= -1e-12))[possible]
-            order = np.lexsort((criterion(np.exp(starts + log_top)), ~turning))
-            starts = np.sort(starts[order[:_MOST_INTERVALS]])
+        turning = (left < 0) & (right >= 0)
+        done = width <= _FINAL_WIDTH
+        row, part = np.nonzero(turning if done else (left <= 2 * width) & (right >= -2 * width))
+        if len(row) > _MOST_INTERVALS:
+            risk = criterion(np.exp(t[row, part] + log_top))
+            best = np.lexsort((risk, ~turning[row, part]))[:_MOST_INTERVALS]
+            row, part = row[best], part[best]
+        pairs = row[:, None], part[:, None] + (0, 1)
+        ends, at_ends = t[pairs], values[pairs]
+        if done:
+            break
 
-    t, values = t.ravel(), values.ravel()
-    turns = np.flatnonzero((values[:-1] < 0) & (values[1:] >= 0))
-    before, after = t[turns], t[turns + 1]
-    roots = before + (after - before) * values[turns] / (values[turns] - values[turns + 1])
+    (before, after), (below, above) = ends.T, at_ends.T
+    roots = before + (after - before) * below / (below - above)
     # A turn across a kink is a minimum at the kink itself.
-    kinked = balance.kinks.searchsorted(before) != balance.kinks.searchsorted(after)
-    if kinked.any():
-        inside = (before[kinked, None] <= balance.kinks) & (balance.kinks <= after[kinked, None])
-        roots = np.concatenate([roots, balance.kinks[inside.any(axis=0)]])
-    return np.asarray(np.exp((roots if roots.size else t) + log_top))
+    kinked = ((before[:, None] <= balance.kinks) & (balance.kinks <= after[:, None])).any(axis=0)
+    return np.asarray(np.exp(np.concatenate([roots, balance.kinks[kinked]]) + log_top))

@@ -109,3 +109,8 @@ def test_a_known_omega_is_used_as_given(data):
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("rule", [rules.Minimax, rules.AdjustedMinimax, rules.AverageRisk])
+def test_an_unbounded_b_takes_the_least_ratio_on_any_grid(data, rule):
+    assert rule(np.inf, grid=[10, 0.1, 1])(rl.Sample.from_data(*data)) == 0.1

@@ -18,15 +18,15 @@ def written_out(s, omega, bias):
     return criterion
 
 
-def brute_force(criterion):
+def brute_force(criterion, reach=70, points=14001):
     """The least value on a dense grid, after polishing its ten lowest valleys."""
-    t = np.linspace(-70, 70, 14001)
+    t, width = np.linspace(-reach, reach, points, retstep=True)
     values = criterion(np.exp(t))
     valleys = 1 + np.flatnonzero((values[1:-1] <= values[:-2]) & (values[1:-1] <= values[2:]))
     polished = [
         minimize_scalar(
             lambda step, i=i: criterion(np.exp(t[i] + step)),
-            bounds=(-0.01, 0.01),
+            bounds=(-width, width),
             options={"xatol": 1e-13},
         ).fun
         for i in sorted(valleys, key=values.__getitem__)[:10]
@@ -48,6 +48,33 @@ def test_minimisers_are_global(seed, k, spread):
     ]:
         criterion = written_out(s, omega, bias)
         assert criterion(ratio) <= brute_force(criterion) * (1 + 1e-9)
+
+
+def check_an_everyday_problem(rng):
+    """Few regressors of similar size, where the minimum often sits on a kink."""
+    k = rng.choice([1, 2, 2, 2, 3, 4, 5, 6])
+    s, omega = np.exp(rng.uniform(-1, 1, k)), np.exp(rng.uniform(-3, 3, k))
+    if rng.random() < 0.3:
+        s = rng.choice(s, k)  # repeated eigenvalues
+    if rng.random() < 0.3:
+        omega *= rng.random(k) < 0.6  # no noise in some directions, or in all
+    size = np.exp(rng.uniform(-1, 1.5))
+    for choose, bias in [(rl.minimax_ratio, np.max), (rl.average_ratio, np.sum)]:
+        criterion = written_out(s, omega, lambda w, bias=bias: size**2 * bias(w, axis=-1))
+        ratio = choose(np.diag(s), np.diag(omega), size)
+        assert criterion(ratio) <= brute_force(criterion, 20, 801) * (1 + 1e-9)
+
+
+def test_everyday_problems(rng):
+    for _ in range(1500):
+        check_an_everyday_problem(rng)
+
+
+def test_a_kink_at_the_end_of_a_search_interval():
+    sigma, omega = np.diag([2.36, 0.89]), np.diag([0.12, 12.89])
+    ratio = rl.minimax_ratio(sigma, omega, 2.7)
+    assert_allclose(ratio, np.sqrt(2.36 * 0.89), rtol=1e-14)
+    assert rl.worst_case_risk(ratio, 2.7, sigma, omega) == pytest.approx(4.60628, abs=1e-5)
 
 
 def test_an_almost_constant_criterion():
