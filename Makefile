@@ -1,48 +1,52 @@
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
-export PATH := $(BIN):$(PATH)
+# Relative, because make cannot quote a path that holds a space.
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+# The PATH above would find .venv's own Python, which cannot replace itself.
+BOOTSTRAP := PATH="$${PATH\#*:}" $(PYTHON) book/_tools/environment.py
 
-.PHONY: book test lint unit notebooks test-site seeds lab pdf bench browser clean
+.PHONY: venv book test lint unit notebooks test-site seeds lab pdf bench browser constraints clean
 
-.venv/ready: requirements.txt pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	touch $@
+venv:
+	@$(BOOTSTRAP) $(if $(filter file,$(origin PYTHON)),,--this-python)
 
-book: .venv/ready
+book: venv
 	rm -rf _build/html _build/.doctrees
 	RIDGELIB_STRICT=1 $(BIN)/jupyter-book build . --warningiserror --keep-going
 
 test: lint unit notebooks
 
-lint: .venv/ready
+lint: venv
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-unit: .venv/ready
+unit: venv
 	$(BIN)/pytest -q
 
-notebooks: .venv/ready
+notebooks: venv
 	RIDGELIB_STRICT=1 $(BIN)/pytest -q --nbval --nbval-current-env book -n 2 --dist loadfile
 
 test-site: book browser
 	$(BIN)/pytest -q -m site -n 2
 
-seeds: .venv/ready
+seeds: venv
 	RIDGELIB_STRICT=1 $(BIN)/python book/_tools/other_seeds.py 1 2
 
-lab: .venv/ready
+lab: venv
 	$(BIN)/jupyter lab --notebook-dir=book --LabApp.default_url=/lab/tree/index.ipynb $(LAB_OPTIONS)
 
 pdf: book browser
 	$(BIN)/python book/_tools/pdf.py
 
-bench: .venv/ready
+bench: venv
 	$(BIN)/python benchmarks/run.py
 
-browser: .venv/ready
+browser: venv
 	@$(BIN)/python book/_tools/browser.py
+
+constraints:
+	$(BOOTSTRAP) --refresh
 
 clean:
 	rm -rf _build build dist

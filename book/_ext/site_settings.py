@@ -1,21 +1,38 @@
 """Sphinx settings that depend on the sources or the environment, and so cannot be in YAML."""
 
 import hashlib
+import importlib
 import os
 import shutil
 from pathlib import Path
 from typing import Any
 
+from jupyter_cache import get_cache
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
 
 def source_fingerprint(root: Path) -> str:
     """Return a hash of everything outside a notebook that can change its results."""
-    digest = hashlib.sha256()
-    for path in [root / "requirements.txt", *sorted((root / "ridgelib").rglob("*.py"))]:
+    digest = hashlib.sha256(b"strict" if os.environ.get("RIDGELIB_STRICT") else b"")
+    sources = [*root.glob("*.txt"), *root.glob("ridgelib/**/*.py"), *root.glob("book/*.py")]
+    for path in sorted(sources):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def prepare_cache(cache: Path) -> None:
+    """Discard other caches, and any run that wrote to stderr, which would fail every build."""
+    for outdated in set(cache.parent.glob("*")) - {cache}:
+        if outdated.is_dir() and not outdated.is_symlink():
+            shutil.rmtree(outdated)
+        else:
+            outdated.unlink()
+    runs = get_cache(cache)
+    for record in runs.list_cache_records():
+        cells = runs.get_cache_bundle(record.pk).nb.cells
+        if any(out.get("name") == "stderr" for cell in cells for out in cell.get("outputs", [])):
+            runs.remove_cache(record.pk)
 
 
 def repository_options(url: str, branch: str) -> dict[str, Any]:
@@ -37,8 +54,9 @@ def repository_options(url: str, branch: str) -> dict[str, Any]:
 def _configure(app: Sphinx, config: Config) -> None:
     # A new cache for each state of ridgelib: editing prose is quick, and no result is stale.
     cache = Path(app.outdir).parent / "executed" / source_fingerprint(Path(app.srcdir))
-    for outdated in set(cache.parent.glob("*")) - {cache}:
-        shutil.rmtree(outdated)
+    prepare_cache(cache)
+    # The first import lists the system's fonts and may say so, which must not be in a chapter.
+    importlib.import_module("matplotlib.font_manager")
     config.nb_execution_cache_path = str(cache)
     url = os.environ.get("BOOK_REPOSITORY_URL", "")
     config.html_theme_options |= repository_options(url, os.environ.get("BOOK_BRANCH", "main"))
