@@ -1,24 +1,29 @@
-"""Ridge regression tuned by minimax or average risk, under heteroskedasticity and autocorrelation.
+"""Ridge regression tuned by its risk, under heteroskedasticity and autocorrelation.
 
-The method is that of Montiel Olea, Strong, Velez, Xu and Yu, "A Simple Approximation to the
-Distribution of the Ridge Regression Estimator". The names in ``__all__`` are the public surface.
+The minimax and average-risk methods are those of Montiel Olea, Strong, Velez, Xu and Yu, "A Simple
+Approximation to the Distribution of the Ridge Regression Estimator" (arXiv:2608.02539). The names
+in ``__all__`` are the public surface.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import designs, measures, rules
+from . import _moved, rules
 from .covariance import HAC
-from .design import Case, Design
 from .sample import Sample
-from .selection import average_ratio, minimax_ratio
-from .simulation import simulate
-from .study import Estimate, Study
-from .summary import Summary
-from .theory import average_risk, excess_risk, limit_distribution, worst_case_risk
+from .simulation import Case, Design, Estimate, Study, designs, measures, simulate
+from .theory import (
+    average_ratio,
+    average_risk,
+    excess_risk,
+    limit_distribution,
+    minimax_ratio,
+    worst_case_risk,
+)
 
 __all__ = [
     "HAC",
+    "AutoRidge",
     "AverageRiskRidge",
     "BaseRidge",
     "Case",
@@ -41,9 +46,17 @@ __all__ = [
     "worst_case_risk",
 ]
 
+_moved.install()
+
 if TYPE_CHECKING:
-    from .base import BaseRidge
-    from .estimators import AverageRiskRidge, FixedRidge, MinimaxRidge
+    from .estimators import (
+        AutoRidge,
+        AverageRiskRidge,
+        BaseRidge,
+        FixedRidge,
+        MinimaxRidge,
+        Summary,
+    )
 else:
 
     def __getattr__(name: str) -> Any:

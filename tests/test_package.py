@@ -1,7 +1,9 @@
 """The package as a user installs it, and its documented surface."""
 
+import ast
 import doctest
 import importlib
+import importlib.util
 import pkgutil
 import re
 import shutil
@@ -14,9 +16,10 @@ import numpy as np
 import pytest
 
 import ridgelib as rl
+from ridgelib._moved import MOVED
 
 ROOT = Path(__file__).parents[1]
-MODULES = [module.name for module in pkgutil.iter_modules(rl.__path__, "ridgelib.")]
+MODULES = [module.name for module in pkgutil.walk_packages(rl.__path__, "ridgelib.")]
 
 
 def test_docstring_examples():
@@ -37,10 +40,32 @@ def test_all_is_exactly_the_documented_surface():
     assert documented == public
 
 
+def test_imports_point_down():
+    rows = ["_basics", "sample theory", "covariance", "rules", "estimators simulation", "chapters"]
+    level = {folder: height for height, row in enumerate(rows) for folder in row.split()}
+    for path in ROOT.glob("ridgelib/*/*.py"):
+        here = path.parent.name
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = "." * getattr(node, "level", 0) + (getattr(node, "module", "") or "")
+                for alias in node.names:
+                    name = f"{prefix}.{alias.name}" if prefix.strip(".") else prefix + alias.name
+                    package, *rest = importlib.util.resolve_name(name, f"ridgelib.{here}").split(
+                        "."
+                    )
+                    if package == "ridgelib":
+                        assert rest[0] == here or level[rest[0]] < level[here], (path, name)
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_an_old_path_is_the_same_module(old):
+    assert importlib.import_module(old) is importlib.import_module(MOVED[old], "ridgelib")
+
+
 def test_importing_loads_no_heavy_library():
     code = "import sys, ridgelib; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"matplotlib", "sympy", "pandas", "IPython", "ipykernel"} & set(loaded)
+    assert not {"matplotlib", "sympy", "pandas", "IPython", "sklearn"} & set(loaded)
 
 
 def test_a_wheel_and_a_git_install_run_the_readme_example(tmp_path):
@@ -59,7 +84,8 @@ def test_a_wheel_and_a_git_install_run_the_readme_example(tmp_path):
     example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)[1]
     example += (
         "print(rl.simulate(rl.designs.dgp1(), 20, n_jobs=2))\n"
-        "import importlib.resources, sys\n"
+        "import importlib.resources, sys, ridgelib.designs\n"
+        "assert (importlib.resources.files(rl) / 'chapters/figures.py').is_file()\n"
         "assert rl.__file__.startswith(sys.prefix)\n"
         "assert (importlib.resources.files(rl) / 'py.typed').is_file()\n"
     )

@@ -65,5 +65,14 @@ def test_stored_settings_rules_and_reports():
         assert stored(program.sample()) == fresh(program.sample())
 
 
+def test_a_stored_fit_gains_what_needs_no_rows():
+    stored, fresh = load("minimax"), program.fit(program.models()["minimax"])
+    assert_allclose(stored.coef_cov_, fresh.coef_cov_)
+    assert_allclose(*(model.conf_int(max_r2=0.3, shortest=True) for model in (stored, fresh)))
+    assert f"{fresh.intercept_:.4g}" in repr(stored.summary()).split("(intercept)")[1]
+    with pytest.raises(ValueError, match="call fit again"):
+        _ = stored.intercept_std_error_
+
+
 def test_a_stored_fit_remembers_what_was_not_identified():
     assert list(np.isinf(load("collinear").conf_int()[:, 0])) == [False, False, True, True]

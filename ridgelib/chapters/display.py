@@ -1,0 +1,65 @@
+"""Chapter output that reads well both in Jupyter and on the site. It serves the book only."""
+
+import base64
+import html
+import io
+import json
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import sympy
+from IPython import display as ipython
+from matplotlib.figure import Figure
+
+from .._basics.tables import Table
+
+
+def publish(*, plain: str, jupyter: str, site: str) -> None:
+    """Emit one output in three forms. Jupyter picks the HTML, and the site picks the MyST."""
+    ipython.display({"text/plain": plain, "text/html": jupyter, "text/markdown": site}, raw=True)
+
+
+def say(text: str) -> None:
+    """Show a paragraph of Markdown, so that prose can quote this run's numbers."""
+    ipython.display(ipython.Markdown(text))
+
+
+def equation(left: str, right: Any) -> None:
+    """Show ``left = right``, with `left` in TeX and `right` a SymPy expression."""
+    tex = sympy.latex(right)
+    for sympys, ours in (("+ -", "-"), (r"\mathbb{I}", "I"), ("^{T}", r"^{\top}")):
+        tex = tex.replace(sympys, ours)
+    ipython.display(ipython.Math(f"{left} = {tex}"))
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
+    """Show rows of text under a header."""
+    ipython.display(Table(header, rows))
+
+
+def show(figure: Figure, name: str, *, caption: str, alt: str) -> None:
+    """Show a figure and close it. On the site it gets a number and the label ``fig-<name>``."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=160)
+    plt.close(figure)
+    source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    width = round(100 * figure.get_figwidth())
+    caption, alt = " ".join(caption.split()), " ".join(alt.split())
+    # A backslash makes any punctuation literal in Markdown, and JSON's quoting is also YAML's.
+    literal, quoted = (
+        re.sub(r"([!-/:-@[-`{-~])", r"\\\1", caption),
+        json.dumps(alt, ensure_ascii=False),
+    )
+    publish(
+        plain=caption,
+        jupyter=(
+            f'<figure><img src="{source}" alt="{html.escape(alt)}" width="{width}">'
+            f"<figcaption><em>{html.escape(caption)}</em></figcaption></figure>"
+        ),
+        site=(
+            f"~~~{{figure}} {source}\n:name: fig-{name}\n:width: {width}px\n"
+            f":alt: {quoted}\n\n{literal}\n~~~"
+        ),
+    )

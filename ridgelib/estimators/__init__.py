@@ -1,0 +1,12 @@
+"""The scikit-learn estimators.
+
+`BaseRidge.fit` in `base` is the pipeline, and each class in `models` adds its choice of penalty.
+The result is a `Fit`, which holds no rows. From it come the `intervals`, the `cautions` and the
+`summary`. `bounds` reads the ways to limit the coefficients, and `upgrade` opens older pickles.
+"""
+
+from .base import BaseRidge
+from .models import AutoRidge, AverageRiskRidge, FixedRidge, MinimaxRidge
+from .summary import Summary
+
+__all__ = ["AutoRidge", "AverageRiskRidge", "BaseRidge", "FixedRidge", "MinimaxRidge", "Summary"]

@@ -1,0 +1,300 @@
+"""What the estimators share: the pipeline of a fit, and access to its result."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from importlib import import_module
+from inspect import signature
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn import get_config
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.metrics import r2_score
+from sklearn.utils.validation import check_is_fitted
+
+from .._basics import checks
+from .._basics.checks import Array
+from ..covariance import HAC, Covariance, resolve, score_variance
+from ..sample import Data, Sample, read, read_outcome, read_to_predict, reshape
+from . import cautions, diagnostics, intervals
+from .fit import Choice, Fit, RiskCurve
+from .summary import Summary, summarise
+from .upgrade import upgrade
+
+
+class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
+    r"""The parameters, attributes and methods that the four estimators share.
+
+    Each minimises
+    :math:`\sum_i w_i(y_i - a - x_i^\top\beta)^2 + \alpha(\beta-\beta_0)^\top P(\beta-\beta_0)`
+    over the slopes β and the intercept a, with w = 1 and P = I by default. They differ only in how
+    they choose α. This class is for reading and for ``isinstance``, not for subclassing.
+
+    Parameters
+    ----------
+    reference : array_like of shape (k,), dict or pandas Series, optional
+        β₀, zero by default. Names are aligned with the columns of X.
+    covariance : {"robust", "hc2", "hc3", "homoskedastic", "hac", "cluster"} or HAC
+        How the errors depend on each other, and so how to estimate Ω. ``"robust"`` is HC1.
+    fit_intercept : bool
+        Whether to fit an intercept. It is never penalised.
+    standardize : bool
+        Penalise each slope times its column's standard deviation (divisor n, and weighted if the
+        rows are). Coefficients, the reference and predictions stay in the units of X.
+    unpenalized : list of column names or positions, optional
+        Columns left unshrunk: their rows and columns of P are set to zero.
+    penalty : array_like of shape (k,) or (k, k), optional
+        P's diagonal, or a positive semidefinite P. With `standardize`, it applies to the
+        standardised slopes. Names are aligned with the columns of X.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (k,)
+    intercept_ : float
+    alpha_ : float
+        The penalty on the scale of scikit-learn's ``Ridge``. It may be infinite.
+    ratio_ : float
+        `alpha_` over n, or over the sum of the weights.
+    std_errors_ : ndarray of shape (k,)
+        The root of the diagonal of `coef_cov_`. They leave out bias.
+    coef_cov_ : ndarray of shape (k, k)
+        Theorem 1's variance of the slopes, (Σ̂+λP)⁻¹Ω̂(Σ̂+λP)⁻¹/n.
+    intercept_std_error_ : float
+    max_bias_ : ndarray of shape (k,) or None
+        Each slope's worst-case bias, if the estimator has a bound.
+    sigma_, omega_ : ndarray of shape (k, k)
+        Σ̂ and Ω̂ in the units of X and y, for centred regressors if there is an intercept.
+    """
+
+    reference: Any
+    covariance: Covariance
+    fit_intercept: bool
+    standardize: bool
+    unpenalized: Any
+    penalty: Any
+
+    # Under metadata routing, a search hands over the labels without being asked.
+    __metadata_request__fit = {"groups": True, "time": True}  # noqa: RUF012
+
+    @abstractmethod
+    def _choose(self, sample: Sample, weight: float) -> Choice:
+        """Choose the ratio. `weight` is the total weight of the rows."""
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        *,
+        sample_weight: ArrayLike | None = None,
+        time: ArrayLike | None = None,
+    ) -> Self:
+        """Choose the penalty and estimate the coefficients.
+
+        Rows are matched by position, whatever their pandas index.
+
+        Parameters
+        ----------
+        X : array_like or data frame of shape (n, k)
+        y : array_like of shape (n,)
+        groups : array_like of shape (n,) or (n, 2), optional
+            Cluster labels, for ``covariance="cluster"``. Two columns, or a MultiIndex of two
+            levels, mean two-way clustering. So do pairs, unless they repeat: then each is a label.
+        sample_weight : array_like of shape (n,), optional
+            As in weighted least squares. A weight of zero drops the row. They are not frequency
+            weights: a row of weight 2 is one precise observation, not two.
+        time : array_like of shape (n,), optional
+            Each row's period, for a HAC covariance; by default the dates in X's index, if any.
+
+        Returns
+        -------
+        self
+        """
+        covariance = resolve(self.covariance)
+        data = self._read(X, y, groups, sample_weight, time, covariance)
+        problem, way_back = reshape(data)
+        sample = Sample.of(problem, data)
+        variance = None if sample.is_wide else score_variance(sample, covariance)
+        choice = self._choose(sample, data.total_weight)
+        fit = Fit.of(data, sample, way_back(sample.regressors), variance, choice)
+        fit = replace(fit, row_flags=diagnostics.row_flags(data, sample, fit, covariance))
+        for message in self._warnings(fit):
+            checks.warn(message)
+        return self._keep(fit, data)  # last, so that a refused fit leaves an earlier one intact
+
+    def predict(self, X: ArrayLike) -> Array:
+        """Return ``X @ coef_ + intercept_``, of shape (m,), for X of shape (m, k).
+
+        A data frame must have the columns seen in `fit`, in the same order.
+        """
+        matrix = read_to_predict(X, self._fitted().labels, self.n_features_in_, type(self).__name__)
+        return matrix @ self.coef_ + self.intercept_
+
+    def score(self, X: ArrayLike, y: Any, sample_weight: ArrayLike | None = None) -> float:
+        """Return the R² of the predictions for X (m, k) against y (m,)."""
+        predictions = self.predict(X)
+        outcome = read_outcome(y, X, warn_if_column=False)
+        return float(r2_score(outcome, predictions, sample_weight=sample_weight))
+
+    def conf_int(
+        self,
+        level: float = 0.95,
+        *,
+        radius: float | None = None,
+        max_distance: float | None = None,
+        max_r2: float | None = None,
+        ignore_bias: bool = False,
+        shortest: bool = False,
+    ) -> Any:
+        """Return bias-aware confidence intervals for the slopes.
+
+        Each is ``coef_ ± h``, where h is the `level` quantile of ``|max_bias + std_error · T|``.
+        T is standard normal, or for G clusters Student's t with G − 1 degrees of freedom. In large
+        samples it covers at least at that level whenever the bound holds. The construction is
+        standard, and not from the paper.
+
+        Parameters
+        ----------
+        level : float
+            The coverage, such as 0.95.
+        radius, max_distance, max_r2 : float, optional
+            A bound, as in `MinimaxRidge`; by default the estimator's own. One is required unless
+            the penalty is 0.
+        ignore_bias : bool
+            Return the usual estimate ± a critical value times its standard error, which is not a
+            valid interval for the true coefficients of a penalised fit.
+        shortest : bool
+            For each slope, use the penalty that makes its interval shortest, which is never wider
+            than that of OLS. Such an interval has its own centre, which is not `coef_`.
+
+        Returns
+        -------
+        ndarray of shape (k, 2)
+            Lower and upper ends; a DataFrame if the fit was to a pandas DataFrame.
+        """
+        fit = self._fitted()
+        bound = intervals.bound_for(fit, radius, max_distance, max_r2)
+        ends = intervals.conf_int(fit, level, bound, ignore_bias, shortest)
+        if fit.from_pandas:
+            return import_module("pandas").DataFrame(ends, fit.labels, ["lower", "upper"])
+        return ends
+
+    def summary(
+        self,
+        *,
+        radius: float | None = None,
+        max_distance: float | None = None,
+        max_r2: float | None = None,
+    ) -> Summary:
+        """Return a `Summary` of the fit, with 95% intervals given a bound, as in `conf_int`."""
+        bound = intervals.bound_for(self._fitted(), radius, max_distance, max_r2)
+        return summarise(type(self).__name__, self._result, self.alpha_, bound)
+
+    def risk_curve(self, ratios: ArrayLike | None = None) -> RiskCurve:
+        """Return the criterion that the estimator minimised.
+
+        `FixedRidge` minimises none, and returns that of `AverageRiskRidge` with no prior given.
+
+        Parameters
+        ----------
+        ratios : array_like of shape (g,), optional
+            By default, a geometric grid that spans the eigenvalues of Σ̂ and the chosen ratio.
+
+        Returns
+        -------
+        RiskCurve
+            A named pair of arrays of shape (g,), ``ratio`` and ``risk``.
+        """
+        grid = None if ratios is None else np.atleast_1d(checks.ratios(ratios, "ratios"))
+        return self._fitted().risk_curve(grid)
+
+    @property
+    def std_errors_(self) -> Array:
+        """The slopes' standard errors."""
+        return self._fitted().std_errors(self.ratio_)
+
+    @property
+    def coef_cov_(self) -> Array:
+        """The slopes' covariance matrix."""
+        fit = self._fitted()
+        return fit.sandwich(fit.loadings(self.ratio_) / np.sqrt(fit.n), "coef_cov_")
+
+    @property
+    def intercept_std_error_(self) -> float:
+        """The intercept's standard error."""
+        return self._fitted().intercept_std_error()
+
+    @property
+    def max_bias_(self) -> Array | None:
+        """The slopes' worst-case bias."""
+        bound = self._fitted().choice.bound
+        return None if bound is None else self._result.max_bias(self.ratio_, bound)
+
+    @property
+    def sigma_(self) -> Array:
+        """Σ̂."""
+        root = self._fitted().back.root
+        return root @ root.T
+
+    @property
+    def omega_(self) -> Array:
+        """Ω̂."""
+        return self._fitted().sandwich(self._result.back.root, "omega_")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        defaults = {name: each.default for name, each in signature(type(self)).parameters.items()}
+        super().__setstate__(defaults | upgrade(state))
+
+    def _read(
+        self, X: Any, y: Any, groups: Any, weights: Any, time: Any, covariance: Covariance
+    ) -> Data:
+        serial = isinstance(covariance, HAC)
+        return read(
+            X,
+            y,
+            groups=self._if_used(groups, "groups", "cluster", covariance == "cluster"),
+            time=self._if_used(time, "time", "hac", serial),
+            sample_weight=weights,
+            reference=self.reference,
+            penalty=self.penalty,
+            unpenalized=self.unpenalized,
+            standardize=self.standardize,
+            fit_intercept=self.fit_intercept,
+            needs_time=serial,
+            needs_residuals=self._needs_residuals(),
+        )
+
+    def _if_used(self, labels: Any, name: str, covariance: str, used: bool) -> Any:
+        # A search routes the same labels to its splitter and to every candidate.
+        if labels is not None and not used and not get_config()["enable_metadata_routing"]:
+            raise ValueError(
+                f"{name} would be ignored with covariance={self.covariance!r}; "
+                f"set covariance={covariance!r}, or leave {name} out."
+            )
+        return labels if used else None
+
+    def _needs_residuals(self) -> bool:
+        return True
+
+    def _warnings(self, fit: Fit) -> list[str]:
+        """Return the cautions that spoil the penalty itself, which cannot wait for a summary."""
+        blind = cautions.blind_to_clusters(fit) if fit.choice.tuned else []
+        return blind or list(cautions.prior_flags(fit).values())
+
+    def _keep(self, fit: Fit, data: Data) -> Self:
+        self._result, self.ratio_ = fit, fit.choice.ratio
+        self.alpha_ = self._alpha(data.total_weight)
+        self.coef_ = fit.coefficients(self.ratio_)
+        self.intercept_, self.n_features_in_ = fit.intercept(self.coef_), len(self.coef_)
+        self.__dict__.pop("feature_names_in_", None)
+        if fit.labels is not None and all(isinstance(label, str) for label in fit.labels):
+            self.feature_names_in_ = np.array(fit.labels, dtype=object)
+        return self
+
+    def _alpha(self, weight: float) -> float:
+        return self.ratio_ * weight
+
+    def _fitted(self) -> Fit:
+        check_is_fitted(self)
+        return self._result

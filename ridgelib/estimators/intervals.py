@@ -1,0 +1,105 @@
+"""Confidence intervals that allow for the worst bias within a bound."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .._basics import checks
+from .._basics.blocks import row_blocks
+from .._basics.checks import Array
+from .bounds import Bound, read_bound
+from .fit import Fit
+
+ESTIMATED_SCALE = (
+    "The prior scale was estimated from these data, so the ratio is random even in large samples. "
+    "The paper's theorems do not cover this case, and the standard errors treat the ratio as fixed."
+)
+
+
+def bound_for(fit: Fit, radius: Any, max_distance: Any, max_r2: Any) -> Bound | None:
+    """Return the bound for inference. Without shrinkage, even an infinite one will do."""
+    bound = read_bound(radius, max_distance, max_r2, fit.n, fit.spread) or fit.choice.bound
+    return Bound(math.inf) if bound is None and fit.choice.ratio == 0 else bound
+
+
+def conf_int(fit: Fit, level: Any, bound: Bound | None, ignore_bias: Any, shortest: Any) -> Array:
+    """Check the arguments of `BaseRidge.conf_int`, and return the ends, of shape (k, 2)."""
+    fit.variance("conf_int")
+    level = checks.between(level, "level", 0, 1)
+    if level < 0.5:
+        raise ValueError(f"level is {level}, but it is the coverage; pass {1 - level:g}.")
+    shortest = checks.boolean(shortest, "shortest")
+    if checks.boolean(ignore_bias, "ignore_bias"):
+        if shortest:
+            raise ValueError("shortest=True weighs bias against noise, so leave ignore_bias out.")
+        return ends(fit, fit.choice.ratio, None, level)
+    if bound is None:
+        raise ValueError(
+            "conf_int needs a bound, because ridge is biased and nothing else limits the bias. "
+            "Pass max_r2=, or max_distance=, the most that ‖β − reference‖ can be, or use the "
+            "intervals of FixedRidge(alpha=0). ignore_bias=True gives intervals that undercover."
+        )
+    if shortest:
+        return ends(fit, _shortest_ratios(fit, bound, level), bound, level)
+    if fit.choice.estimated_scale:
+        checks.warn(f"Coverage is not guaranteed. {ESTIMATED_SCALE}")
+    return ends(fit, fit.choice.ratio, bound, level)
+
+
+def ends(fit: Fit, ratio: float | Array, bound: Bound | None, level: float) -> Array:
+    """Return the intervals at one ratio, or at one for each slope. No bound means no bias."""
+    centre, half = fit.coefficients(ratio), _half_widths(fit, ratio, bound, level)
+    return np.column_stack([centre - half, centre + half])
+
+
+def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: float) -> Array:
+    """Return the least h with P(|bias + se·T| ≤ h) ≥ level for every bias within the bound.
+
+    T is standard normal, or for G clusters Student's t with G − 1 degrees of freedom.
+    """
+    errors, clusters = fit.std_errors(ratio), fit.variance().clusters
+    bias = np.zeros_like(errors) if bound is None else fit.max_bias(ratio, bound)
+    dof = math.inf if clusters is None else clusters - 1
+    offset = np.full_like(errors, np.inf)
+    with np.errstate(over="ignore"):
+        np.divide(2 * bias, errors, out=offset, where=errors > 0)
+    # h = bias + c·se. The two tails are convex in c, so Newton's method climbs steadily to c from
+    # the one-sided critical value.
+    critical = np.full_like(errors, special.stdtrit(dof, level))
+    for _ in range(100):
+        tails, densities = _upper_tail(np.array([critical, critical + offset]), dof)
+        step = (tails.sum(axis=0) - (1 - level)) / densities.sum(axis=0)
+        critical += step
+        if (np.abs(step) <= 1e-9 * (1 + critical)).all():
+            break
+    return np.asarray(bias + critical * errors)
+
+
+def _upper_tail(x: Array, dof: float) -> tuple[Array, Array]:
+    """Return P(T > x) and the density at x."""
+    with np.errstate(over="ignore", under="ignore"):
+        if math.isinf(dof):
+            return special.ndtr(-x), np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi)
+        scale = math.sqrt(dof) * special.beta(0.5, dof / 2)
+        return special.stdtr(dof, -x), (1 + x**2 / dof) ** (-(dof + 1) / 2) / scale
+
+
+def _shortest_ratios(fit: Fit, bound: Bound, level: float) -> Array:
+    """Return for each slope the ratio of its shortest interval, OLS being one candidate."""
+    k = len(fit.back.start)
+    if not len(fit.spectrum):
+        return np.zeros(k)
+
+    def best(ratios: Array) -> Array:
+        batches = row_blocks(len(ratios), fit.back.root.size)
+        widths = np.vstack([_half_widths(fit, ratios[rows], bound, level) for rows in batches])
+        return np.asarray(np.broadcast_to(ratios, widths.shape)[widths.argmin(axis=0), range(k)])
+
+    step = 0.4
+    logs = np.arange(math.log(fit.spectrum[0]) - 12, math.log(fit.spectrum[-1]) + 10, step)
+    chosen = best(np.r_[0, np.exp(logs), np.inf][:, None])
+    for _ in range(4):
+        chosen, step = best(np.exp(np.linspace(-step, step, 9))[:, None] * chosen), step / 4
+    return chosen

@@ -1,0 +1,121 @@
+"""The report of a fit."""
+
+import html
+import math
+import textwrap
+from contextlib import suppress
+from dataclasses import dataclass
+
+from .._basics.checks import Array, NotEstimableError
+from .._basics.spectrum import shrinkage
+from .._basics.tables import Table
+from . import cautions, intervals
+from .bounds import Bound
+from .fit import Fit
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """A fit's settings, coefficients and cautions; it prints as text and displays as HTML.
+
+    Attributes
+    ----------
+    facts : dict of str to str
+        The rule, the penalty on both scales, the estimator of Ω and so on.
+    flags : dict of str to str
+        Cautions, under the keys ``"k/n"``, ``"serial correlation"``, ``"scales"``, ``"bound"``,
+        ``"prior"``, ``"collinearity"``, ``"leverage"``, ``"few clusters"``,
+        ``"effective clusters"``, ``"repaired"``, ``"many lags"`` and ``"blind spots"`` (directions
+        in which Ω̂ is near zero). Empty when nothing stands out.
+    """
+
+    title: str
+    facts: dict[str, str]
+    table: Table
+    notes: list[str]
+    flags: dict[str, str]
+
+    def __repr__(self) -> str:
+        width = max(map(len, self.facts))
+        facts = "\n".join(f"{name:<{width}}  {value}" for name, value in self.facts.items())
+        remarks = [textwrap.fill(remark, 88, subsequent_indent="  ") for remark in self._remarks()]
+        return "\n\n".join([self.title, facts, repr(self.table), "\n".join(remarks)]).rstrip()
+
+    def _repr_html_(self) -> str:
+        facts = Table([self.title, ""], self.facts.items())
+        remarks = "".join(f"<li>{html.escape(remark)}</li>" for remark in self._remarks())
+        return (
+            '<div class="ridgelib-summary tex2jax_ignore mathjax_ignore">'
+            f"{facts._repr_html_()}{self.table._repr_html_()}<ul>{remarks}</ul></div>"
+        )
+
+    def _remarks(self) -> list[str]:
+        return [*self.notes, *(f"Caution: {flag}" for flag in self.flags.values())]
+
+
+def summarise(title: str, fit: Fit, alpha: float, bound: Bound | None) -> Summary:
+    """Return the report of a fit, with 95% intervals if there is a bound."""
+    ratio, back, rank = fit.choice.ratio, fit.back, fit.back.root.shape[1]
+    dof = shrinkage(fit.spectrum, ratio)[0].sum() + back.controls.shape[1]
+    total = "total weight" if fit.weighted else "n"
+    facts = {
+        "observations": f"n = {fit.n}, k = {len(back.start)}" + ", weighted" * fit.weighted,
+        "rule": fit.choice.description,
+        "penalty": f"alpha = {alpha:.4g}, ratio = alpha/{total} = {ratio:.4g}",
+        "effective degrees of freedom": f"{dof:.2f} of {rank}",
+        "covariance": "not estimated" if fit.estimate is None else fit.estimate.description,
+    }
+    if free := [name for name, flag in zip(fit.names, back.unpenalised, strict=True) if flag]:
+        facts["unpenalised"] = ", ".join(free[:3]) + f" and {len(free) - 3} more" * (len(free) > 3)
+    columns = {"coef": fit.coefficients(ratio)}
+    if fit.estimate is not None:
+        columns["std error"] = fit.std_errors(ratio)
+    if back.reference.any():
+        columns["reference"] = back.reference
+    if bound is not None and fit.estimate is not None:
+        lower, upper = intervals.ends(fit, ratio, bound, 0.95).T
+        columns |= {"max bias": fit.max_bias(ratio, bound), "lower": lower, "upper": upper}
+        if math.isfinite(bound.radius):
+            name = "bound" if bound == fit.choice.bound else "bound for the intervals"
+            facts[name] = bound.describe(fit.n)
+    flags = cautions.find_flags(fit, bound)
+    return Summary(title, facts, _table(fit, columns), _notes(fit, bound), flags)
+
+
+def _notes(fit: Fit, bound: Bound | None) -> list[str]:
+    if fit.estimate is None:
+        return ["No standard errors: there are as many coefficients as rows, and so no residuals."]
+    notes, clusters = (
+        [intervals.ESTIMATED_SCALE] * fit.choice.estimated_scale,
+        fit.estimate.clusters,
+    )
+    if bound is None:
+        notes.append(
+            "No intervals: the standard errors leave out the bias from shrinking, and no bound "
+            "limits it. Give one with summary(max_r2=...) or summary(max_distance=...)."
+        )
+    else:
+        student = f", from Student's t with {clusters - 1} degrees of freedom" if clusters else ""
+        notes.append(
+            f"Lower and upper are 95% intervals that allow for the worst-case bias{student}."
+        )
+    if clusters and fit.back.controls.shape[1] >= clusters - 1:
+        notes.append("Clustering cannot measure the noise in the clusters' own dummies.")
+    if math.isinf(fit.choice.ratio):
+        which = "penalised " * bool(fit.back.controls.size)
+        notes.append(f"The penalty is infinite, so the {which}coefficients equal the reference.")
+    return notes
+
+
+def _table(fit: Fit, columns: dict[str, Array]) -> Table:
+    """Lay out one row for each slope, and one for the intercept if there is one."""
+    rows = [
+        [name, *(f"{column[j]:.4g}" for column in columns.values())]
+        for j, name in enumerate(fit.names)
+    ]
+    if fit.back.means is not None:
+        cells = ["(intercept)", f"{fit.intercept(columns['coef']):.4g}"]
+        with suppress(NotEstimableError):
+            cells.append(f"{fit.intercept_std_error():.4g}")
+        rows.append(cells + [""] * (1 + len(columns) - len(cells)))
+    return Table(["", *columns], rows)

@@ -1,0 +1,50 @@
+"""Open estimators that were pickled in format 1, whose fit lay in several private attributes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..sample import WayBack
+from .bounds import Bound
+from .fit import Fit
+
+_NOW_COMPUTED = ("sigma_", "std_errors_", "max_bias_")
+
+
+def upgrade(state: dict[str, Any]) -> dict[str, Any]:
+    """Return a pickled estimator's attributes in the current format."""
+    if "_fit" not in state:
+        return state
+    state = {name: value for name, value in state.items() if name not in _NOW_COMPUTED}
+    old, choice = state.pop("_fit"), state.pop("_choice")
+    reference, has_intercept = state.pop("_reference"), state.pop("_has_intercept")
+    k, dof = len(reference), old.n - len(old.spectrum) - has_intercept
+    explained = old.n * np.sum((np.sqrt(old.spectrum) * old.gap) ** 2)
+    back = WayBack(
+        reference=reference,
+        start=reference,
+        directions=old.basis,
+        controls=np.empty((k, 0)),
+        root=old.basis * np.sqrt(old.spectrum),
+        unseen=old.unseen,
+        # That format kept no means, and only the intercept's standard error would need them.
+        means=(np.zeros(k), state["intercept_"]) if has_intercept else None,
+        unpenalised=np.zeros(k, bool),
+        in_own_units=True,
+    )
+    state["_result"] = Fit(
+        n=old.n,
+        labels=state.pop("_labels"),
+        from_pandas=state.pop("_from_pandas"),
+        weighted=False,
+        spectrum=old.spectrum,
+        gap=old.gap,
+        spread=math.sqrt(explained + dof * old.error_variance),
+        error_variance=old.error_variance,
+        estimate=vars(old)["variance"],
+        choice=choice._replace(bound=None if choice.bound is None else Bound(choice.bound)),
+        back=back,
+        row_flags=state.pop("_row_flags"),
+    )
+    return state

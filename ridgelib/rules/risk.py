@@ -1,0 +1,149 @@
+"""The paper's rules, which minimise Theorem 2's risk in the worst case or on average."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._basics import checks
+from .._basics.checks import Array
+from ..covariance import Covariance, resolve, score_variance
+from ..sample import Sample
+from ..theory import Criterion, least, minimise, whitened_noise
+
+
+class RiskRule(ABC):
+    """A rule that minimises Theorem 2's risk, with Σ and Ω estimated from the sample."""
+
+    def __init__(self, covariance: Covariance | Array, grid: ArrayLike | None) -> None:
+        self.covariance: Covariance | Array
+        if isinstance(covariance, np.ndarray | list):
+            self.covariance = checks.covariance_matrix(covariance, "covariance")
+        else:
+            self.covariance = resolve(covariance)
+        self.grid = None if grid is None else checks.grid(grid)
+
+    def __call__(self, sample: Sample) -> float:
+        """Return the chosen ratio."""
+        return self.choose(self.criterion(sample, self._noise(sample)))
+
+    def choose(self, criterion: Criterion) -> float:
+        """Return the ratio that minimises `criterion`."""
+        return minimise(criterion, self.grid)
+
+    @abstractmethod
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the risk to minimise, given each principal direction's risk under OLS."""
+
+    def _noise(self, sample: Sample) -> Array:
+        if not isinstance(self.covariance, np.ndarray):
+            return score_variance(sample, self.covariance).noise
+        if len(self.covariance) != sample.k:
+            raise ValueError(
+                f"covariance has shape {self.covariance.shape} but X has {sample.k} columns; "
+                f"pass a ({sample.k}, {sample.k}) matrix."
+            )
+        return whitened_noise(sample.regressors.spectrum, sample.regressors.basis, self.covariance)
+
+
+class Minimax(RiskRule):
+    """Minimise the worst-case risk over ‖b‖ ≤ `radius`, as `minimax_ratio` does.
+
+    Parameters
+    ----------
+    radius : float
+        The bound B.
+    covariance : str, HAC or ndarray of shape (k, k)
+        How to estimate Ω, as in `BaseRidge`, or Ω itself.
+    grid : array_like of shape (g,), optional
+        Search these ratios only. By default the search is global.
+    """
+
+    def __init__(
+        self,
+        radius: float,
+        covariance: Covariance | Array = "robust",
+        *,
+        grid: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(covariance, grid)
+        self.radius = checks.nonnegative(radius, "radius")
+
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the worst-case risk."""
+        return Criterion(sample.regressors.spectrum, noise, self.radius)
+
+
+class IsotropicMinimax(Minimax):
+    r"""Theorem 3's closed form :math:`\operatorname{tr}(\hat\Omega)/(\hat\sigma_x^2 B^2)`.
+
+    The paper uses it in DGP-1. Here :math:`\hat\sigma_x^2 = \operatorname{tr}(\hat\Sigma)/k`, and
+    the parameters are those of `Minimax`.
+    """
+
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the worst-case risk with Σ̂ replaced by a multiple of the identity."""
+        spectrum = sample.regressors.spectrum
+        level = spectrum.sum(keepdims=True) / sample.k
+        return Criterion(level, noise @ spectrum / level, self.radius)
+
+
+class AdjustedMinimax(Minimax):
+    r"""The degrees-of-freedom criterion of the paper's DGP-2 and DGP-3.
+
+    It puts :math:`X^\top X/(n-k)` for Σ, multiplies the variance term by n/(n − k), and sets
+    :math:`\lambda_n = (n-k)\lambda`. It chooses what `Minimax` chooses, and has its parameters;
+    `grid` is on the scale :math:`\lambda_n/n`.
+    """
+
+    def __call__(self, sample: Sample) -> float:
+        """Return the chosen ratio."""
+        inflation = sample.n / sample.residual_dof
+        criterion = self.criterion(sample, self._noise(sample))
+        if self.grid is None:
+            return minimise(criterion) / inflation
+        return least(self.grid, criterion(self.grid * inflation))
+
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the adjusted worst-case risk, as a function of λₙ/(n − k)."""
+        inflation = sample.n / sample.residual_dof
+        return Criterion(inflation * sample.regressors.spectrum, inflation * noise, self.radius)
+
+
+class AverageRisk(RiskRule):
+    r"""Minimise risk averaged over a prior with E[bbᵀ] = C²I, as `average_ratio` does.
+
+    Parameters
+    ----------
+    prior_sd : float, optional
+        C. By default it is estimated, which the paper's theorems do not cover:
+        :math:`\hat C^2 = \max\{0,\ n d^\top\hat\Sigma d -
+        \operatorname{tr}(\hat\Sigma^{-1}\hat\Omega)\}/\operatorname{tr}(\hat\Sigma)`,
+        where d is OLS minus the reference.
+    covariance, grid
+        As in `Minimax`.
+    """
+
+    def __init__(
+        self,
+        prior_sd: float | None = None,
+        covariance: Covariance | Array = "robust",
+        *,
+        grid: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(covariance, grid)
+        self.prior_sd = None if prior_sd is None else checks.nonnegative(prior_sd, "prior_sd")
+
+    def choose(self, criterion: Criterion) -> float:
+        """Return the ratio that minimises `criterion`; 0 if there is no noise to shrink."""
+        if self.prior_sd is None and self.grid is None and not criterion.noise.any():
+            return 0.0
+        return super().choose(criterion)
+
+    def criterion(self, sample: Sample, noise: Array) -> Criterion:
+        """Return the average risk."""
+        spectrum, size = sample.regressors.spectrum, self.prior_sd
+        if size is None:
+            signal = np.sum(sample.coordinates**2) - noise.sum()
+            size = float(np.sqrt(signal) / np.sqrt(spectrum.sum())) if signal > 0 else 0.0
+        return Criterion(spectrum, noise, size, np.ones_like(spectrum))

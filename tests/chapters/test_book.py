@@ -1,0 +1,147 @@
+"""Rules that the notebooks' sources obey, and the machinery behind their claims."""
+
+import ast
+import re
+from pathlib import Path
+
+import docutils.core
+import docutils.nodes
+import nbformat
+import numpy as np
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from myst_parser.parsers.docutils_ import Parser
+from site_settings import prepare_cache, repository_options, source_fingerprint
+
+from ridgelib.chapters import claims, display, figures
+
+ROOT = Path(__file__).parents[2]
+NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
+
+
+@pytest.fixture(params=NOTEBOOKS, ids=lambda path: path.stem)
+def cells(request):
+    return nbformat.read(request.param, as_version=4).cells
+
+
+def test_notebooks_hold_no_outputs(cells):
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
+
+
+def test_claims_are_strict_at_the_committed_parameters(cells):
+    parameters = {}
+    for cell in cells:
+        if "parameters" in cell.metadata.get("tags", []):
+            exec(cell.source, {}, parameters)
+        if call := re.search(r"Claims\(globals\(\).*\)", cell.source):
+            keywords = ast.parse(call[0], mode="eval").body.keywords
+            assert {word.arg: ast.literal_eval(word.value) for word in keywords} == parameters
+
+
+def test_prose_is_plain_markdown(cells):
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert not re.findall(r"\{[\w:-]+\}`|```\{|:::", prose)
+
+
+def test_every_page_is_in_the_contents():
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    listed = {toc["root"], *(entry["file"] for part in toc["parts"] for entry in part["chapters"])}
+    assert listed == {f"book/{path.stem}" for path in [*NOTEBOOKS, *ROOT.glob("book/*.md")]}
+
+
+def test_a_change_to_the_library_discards_executed_notebooks(tmp_path):
+    (tmp_path / "ridgelib").mkdir()
+    (tmp_path / "requirements.txt").touch()
+    fingerprints = set()
+    for source in ("x = 1", "x = -1"):
+        (tmp_path / "ridgelib/theory.py").write_text(source)
+        fingerprints.add(source_fingerprint(tmp_path))
+    assert len(fingerprints) == 2
+
+
+def test_a_strict_build_has_its_own_cache(tmp_path, monkeypatch):
+    monkeypatch.delenv("RIDGELIB_STRICT", raising=False)
+    lenient = source_fingerprint(tmp_path)
+    monkeypatch.setenv("RIDGELIB_STRICT", "1")
+    assert source_fingerprint(tmp_path) != lenient
+
+
+def test_stray_files_and_noisy_runs_leave_the_cache(tmp_path):
+    (tmp_path / ".DS_Store").touch()
+    (tmp_path / "outdated").mkdir()
+    runs = get_cache(tmp_path / "current")
+    for stream in ("stdout", "stderr"):
+        cell = nbformat.v4.new_code_cell(stream, execution_count=1)
+        cell.outputs = [
+            nbformat.v4.new_output("stream", name=stream, text="building the font cache")
+        ]
+        runs.cache_notebook_bundle(CacheBundleIn(nbformat.v4.new_notebook(cells=[cell]), stream))
+    prepare_cache(tmp_path / "current")
+    assert [path.name for path in tmp_path.iterdir()] == ["current"]
+    assert [record.uri for record in runs.list_cache_records()] == ["stdout"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'R&D &amp; "quotes" <b>x</b> < 1',
+        "1. *a* `b` [c](d) $e$ \\ ``` ~~~ {f}: # g",
+        "'single': > two\n\nlines - 5%",
+    ],
+)
+def test_captions_and_alt_text_stay_text(monkeypatch, text):
+    forms = {}
+    monkeypatch.setattr(display, "publish", lambda **given: forms.update(given))
+    display.show(figures.panels()[0], "name", caption=text, alt=text)
+    expected = " ".join(text.split())
+    settings = {
+        "myst_enable_extensions": ["dollarmath"],
+        "halt_level": 2,
+        "line_length_limit": 10**6,
+    }
+    tree = docutils.core.publish_doctree(
+        forms["site"], parser=Parser(), settings_overrides=settings
+    )
+    assert next(tree.findall(docutils.nodes.caption)).astext() == expected
+    assert next(tree.findall(docutils.nodes.image))["alt"] == expected
+    page = BeautifulSoup(forms["jupyter"], "html.parser")
+    assert page.img["alt"] == page.figcaption.get_text() == expected
+
+
+def test_buttons_need_the_repositorys_address():
+    assert not any(repository_options("", "main").values())
+    options = repository_options("https://example.invalid/book", "main")
+    assert options["use_source_button"]
+    assert options["launch_buttons"]["binderhub_url"]
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    monkeypatch.delenv("RIDGELIB_STRICT", raising=False)
+    monkeypatch.setattr(claims, "publish", lambda **forms: outputs.append(forms))
+    return outputs
+
+
+def test_a_false_claim_fails_at_the_defaults_and_lapses_elsewhere(shown, monkeypatch):
+    namespace = {"SEED": 0}
+    claim = claims.Claims(namespace, SEED=0)
+    with pytest.raises(AssertionError, match="It is so"):
+        claim("reproduced", [True, np.False_], says="It is so.", found="It is not.")
+    namespace["SEED"] = 4
+    claim("reproduced", False, says="It is so.", found="1 < 2")
+    assert "No longer applies" in shown[0]["plain"]
+    assert "SEED = 4" in shown[0]["plain"]
+    assert "1 &lt; 2" in shown[0]["jupyter"]
+    monkeypatch.setenv("RIDGELIB_STRICT", "1")
+    with pytest.raises(AssertionError):
+        claim("reproduced", False, says="It is so.", found="It is not.")
+
+
+@pytest.mark.parametrize("holds", [[], 0.3, None, "yes"])
+def test_a_claim_needs_real_evidence(shown, holds):
+    with pytest.raises(TypeError, match="booleans"):
+        claims.Claims({})("proved", holds, says="It is so.", found="")

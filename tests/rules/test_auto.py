@@ -1,0 +1,215 @@
+import pickle
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import linalg, stats
+from sklearn.linear_model import Ridge, RidgeCV
+from sklearn.model_selection import GroupKFold
+
+import ridgelib as rl
+from ridgelib.rules import auto, folds
+from ridgelib.rules.cross_validation import leave_one_out_errors
+from ridgelib.rules.noise import Pilot
+
+pytestmark = pytest.mark.filterwarnings("error")
+every_kind = pytest.mark.parametrize("covariance", ["homoskedastic", "robust", "hac", "cluster"])
+
+
+def fit(X, y, covariance="robust", **options):
+    groups = np.arange(len(y)) // 2 if covariance == "cluster" else None
+    return rl.AutoRidge(covariance=covariance, **options).fit(X, y, groups)
+
+
+def test_the_posterior_matches_direct_integration(rng):
+    s, noise = np.geomspace(0.1, 5, 6), rng.uniform(1, 3, 6)
+    z, tau2 = 3 * rng.normal(size=6), np.geomspace(1e-4, 1e7, 20_000)[:, None] * noise.mean()
+    weights, shares = [], []
+    for tilt, prior in zip([-0.5, 0, 0.5, 1, 1.5, 2], [1, 2, 3, 10, 3, 1], strict=True):
+        signal = tau2 * s**tilt / np.mean(s**tilt)
+        shares.append(signal / (signal + noise))
+        likelihood = stats.norm.pdf(z, 0, np.sqrt(signal + noise)).prod(axis=1)
+        weights.append(prior * likelihood * np.gradient(shares[-1].mean(axis=1) ** 0.9))
+    weights, shares = np.concatenate(weights), np.vstack(shares)
+    mean = np.average(shares, 0, weights)
+    second = np.average((shares * z) ** 2 + shares * noise, 0, weights)
+    found = auto.posterior(s, z, noise)
+    assert_allclose(found[0], mean, rtol=1e-3)
+    assert_allclose(found[1], np.sum(second - (mean * z) ** 2), rtol=1e-3)
+
+
+@pytest.mark.parametrize("shape", [(60, 8), (30, 50)])
+def test_the_interpolated_leave_one_out_curve_is_close_to_exact(rng, shape):
+    X = rng.standard_t(2, shape) * np.geomspace(1, 1e3, shape[1])
+    sample = rl.Sample.from_data(X, X[:, 0] + rng.normal(size=len(X)), fit_intercept=True)
+    ratios = np.geomspace(1e-5, 1e9, 200)
+    exact = leave_one_out_errors([sample], ratios)[0]
+    assert_allclose(auto._leave_one_out_curve(sample, ratios), exact, rtol=0.5 / len(X))
+    rival = RidgeCV(len(X) * ratios[60::20], store_cv_results=True).fit(X, sample.y)
+    assert_allclose(exact[60::20], rival.cv_results_.mean(axis=0), rtol=1e-4)
+
+
+@pytest.mark.parametrize("k", [4, 70])
+@pytest.mark.parametrize("spread", [1, 1e6])
+def test_held_out_clusters_match_refits(rng, k, spread):
+    X, groups = rng.normal(size=(60, k)) * np.geomspace(1, spread, k), rng.integers(0, 12, 60)
+    y, ratios = X[:, 0] + rng.normal(size=60), np.array([0.1, 10, 1e4])
+    sample = rl.Sample.from_data(X, y, fit_intercept=True, groups=groups)
+    fold = folds.cluster_folds(sample, sample.clusters[0], 5)
+    assert all(len(set(fold[groups == group])) == 1 for group in groups)
+    expected = np.zeros(3)
+    for train, test in GroupKFold(5).split(X, groups=fold):
+        for j, ratio in enumerate(ratios):
+            model = Ridge(len(train) * ratio, solver="svd").fit(X[train], y[train])
+            expected[j] += np.sum((y[test] - model.predict(X[test])) ** 2) / 60
+    assert_allclose(folds.held_out_errors(sample, ratios, fold), expected, rtol=1e-4)
+    assert rl.rules.BlockedCV(5, ratios)(sample) == ratios[expected.argmin()]
+
+
+def dependence(kind, n):
+    """Return a covariance of the errors, and the labels that describe it."""
+    unit, period = np.divmod(np.arange(n), 300 if kind == "panel" else 100)
+    same_unit, gap = unit[:, None] == unit, np.abs(period[:, None] - period)
+    return {
+        "serial": (linalg.toeplitz(0.7 ** np.arange(n)), {}),
+        "panel": (0.6**gap + 0.1 * np.eye(n), {"time": period}),
+        "one way": (1.0 * (gap == 0) + np.eye(n), {"groups": period}),
+        "two ways": (0.05 * same_unit + (gap == 0) + np.eye(n), {"groups": np.c_[unit, period]}),
+    }[kind]
+
+
+@pytest.mark.parametrize("kind", ["serial", "panel", "one way", "two ways"])
+def test_the_learned_noise_is_the_true_noise_on_average(rng, kind):
+    covariance, labels = dependence(kind, 600)
+    root = np.linalg.cholesky(covariance)
+    X = root @ rng.normal(size=(600, 15))
+    U = np.linalg.svd(X - X.mean(axis=0), full_matrices=False)[0]
+    found = []
+    for y in rng.normal(size=(150, 600)) @ root.T:
+        pilot = Pilot(rl.Sample.from_data(X, y, fit_intercept=True, **labels), 0.0, 1.0)
+        found.append((pilot.clustered() if "groups" in labels else pilot.serial())[:15].sum())
+    truth = np.trace(U.T @ covariance @ U)
+    assert rl.Estimate.of_mean(found).agrees_with(truth, slack=0.04 * truth)
+
+
+def test_what_varies_within_periods_escapes_the_periods_noise(rng):
+    period = np.arange(6000) // 2
+    x = rng.normal(size=3000)[period] * np.tile([1, -1], 3000)
+    y = 5 * rng.normal(size=3000)[period] + rng.normal(size=6000)
+    sample = rl.Sample.from_data(x[:, None], y, time=period)
+    assert_allclose(Pilot(sample, 0.0, 1.0).serial(), 1, rtol=0.1)
+
+
+def test_a_long_series_is_transformed_in_pieces():
+    (sample,) = rl.designs.autoregressive(0.7, n=30_000, k=3).samples()
+    assert_allclose(Pilot(sample, 0.0, 1.0).serial(), 1.49 / 0.51, rtol=0.1)
+
+
+def test_heteroskedasticity_and_what_a_random_effect_misses_raise_the_noise(rng):
+    X = rng.normal(size=(20_000, 1))
+    sample = rl.Sample.from_data(X, X[:, 0] * rng.normal(size=20_000))
+    assert Pilot(sample, 0.0, 1.0).heteroskedasticity() == pytest.approx(3, rel=0.1)
+    x, y = (np.kron(rng.choice([-1.0, 1], 5000), [1, 1, -1, -1]) for _ in range(2))
+    pilot = Pilot(rl.Sample.from_data(x[:, None], y, groups=np.arange(20_000) // 4), 0.0, 1.0)
+    assert pilot.beyond_model(pilot.clustered()) == pytest.approx(4, rel=0.01)
+
+
+def test_a_signal_where_x_varies_little_is_found():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(5500, 1)) + 0.03 * rng.normal(size=(5500, 5))
+    y = (X[:, 0] - X[:, 1]) / 0.04 + rng.normal(size=5500)
+    rival = RidgeCV(np.geomspace(1e-6, 1e6, 100)).fit(X[:500], y[:500]).score(X[500:], y[500:])
+    assert fit(X[:500], y[:500]).score(X[500:], y[500:]) > rival - 0.005
+    with pytest.warns(UserWarning, match="Use AutoRidge"):
+        model = rl.AverageRiskRidge().fit(X[:500], y[:500])
+    assert "prior" in model.summary().flags
+
+
+@pytest.mark.parametrize("rho", [0, 0.8])
+def test_auto_beats_cross_validation(rho):
+    grid = np.geomspace(1e-6, 1e4, 101)
+    rules = {
+        "auto": rl.rules.Auto("hac" if rho else "robust"),
+        "loo": rl.rules.LeaveOneOut(grid),
+        "blocked": rl.rules.BlockedCV(5, grid),
+    }
+    study = rl.simulate(rl.designs.autoregressive(rho), 300, rules=rules)
+    assert study.relative_risk("auto", "loo").is_below(0.5 if rho else 1)
+    assert study.relative_risk("auto", "blocked").is_below(1)
+
+
+def test_outlying_rows_keep_the_choice_near_that_of_leave_one_out(rng):
+    for _ in range(40):
+        X = rng.standard_cauchy((25, 5))
+        sample = rl.Sample.from_data(X, np.tanh(X).sum(axis=1), fit_intercept=True)
+        ratios = np.r_[rl.rules.Auto()(sample), auto._ratios(sample)]
+        errors = leave_one_out_errors([sample], ratios)[0]
+        assert errors[0] <= errors.min() * (1 + 2 / 25) * 1.005
+
+
+@every_kind
+@pytest.mark.parametrize("k", [5, 38, 39, 40, 200])
+def test_it_is_ridge_in_any_units(rng, covariance, k):
+    X = rng.normal(size=(40, k)) + 3
+    y = X[:, 0] + rng.normal(size=40)
+    model = fit(X, y, covariance)
+    assert_allclose(model.predict(X), Ridge(model.alpha_, solver="svd").fit(X, y).predict(X))
+    assert fit(X, y, covariance).alpha_ == model.alpha_
+    for x_unit, y_unit in [(1e-100, 1), (1e100, 1e100), (7, -1e-100)]:
+        scaled = fit(X * x_unit, y * y_unit, covariance)
+        assert_allclose(scaled.coef_ * x_unit / y_unit, model.coef_, rtol=1e-6)
+
+
+def test_cluster_labels_and_row_order_do_not_matter(data, rng):
+    (X, y), groups, order = data, np.arange(120) // 6, rng.permutation(120)
+    names = [f"firm {code}" for code in rng.permutation(20)[groups][order]]
+    model = rl.AutoRidge(covariance="cluster")
+    assert_allclose(model.fit(X, y, groups).alpha_, model.fit(X[order], y[order], names).alpha_)
+    sample = rl.Sample.from_data(X, y, fit_intercept=True, groups=groups)
+    assert_allclose(rl.rules.Auto("cluster")(sample), model.ratio_)
+
+
+@pytest.mark.parametrize("options", [{}, {"standardize": True, "unpenalized": [0]}])
+def test_wide_data_refuse_inference_by_name(rng, options):
+    X = rng.normal(size=(30, 3000))[np.r_[:30, 0]]  # a repeated row gives no real residual
+    model = fit(X, X[:, 0] + X[:, 1], **options)
+    for name in ("std_errors_", "omega_", "coef_cov_", "intercept_std_error_"):
+        with pytest.raises(ValueError, match=f"{name} cannot be estimated"):
+            getattr(model, name)
+        assert not hasattr(model, name)
+    with pytest.raises(ValueError, match="conf_int cannot be estimated"):
+        model.conf_int(max_r2=0.5)
+    assert "No standard errors" in repr(model.summary(max_r2=0.5))
+    assert "AutoRidge" in model._repr_html_()
+    assert np.isfinite(model.risk_curve().risk).all()
+    assert len(pickle.dumps(model)) < 3 * X.nbytes  # nothing is k × k
+    with pytest.raises(ValueError, match="more rows than coefficients"):
+        rl.rules.Minimax(1)(rl.Sample.from_data(X, X[:, 0]))
+
+
+@every_kind
+@pytest.mark.parametrize("k", [3, 30])
+def test_degenerate_data(rng, covariance, k):
+    X = rng.normal(size=(20, k))
+    constant = fit(X, np.full(20, 0.1), covariance)
+    assert_array_equal(constant.coef_, 0)
+    assert_allclose(constant.intercept_, 0.1)
+    twins = fit(X[:, [0, *range(k)]], X[:, 0] + rng.normal(size=20), covariance)
+    assert_allclose(twins.coef_[0], twins.coef_[1])
+    if k == 3:
+        for noise in (0, 1e-10):
+            exact = fit(X, X @ [1, 2, 3] + noise * rng.normal(size=20), covariance)
+            assert_allclose(exact.coef_, [1, 2, 3], rtol=1e-8)
+    for n in range(3, 9):
+        assert np.isfinite(fit(X[:n], rng.normal(size=n), covariance).coef_).all()
+    with pytest.raises(ValueError, match=r"more rows|only one cluster"):
+        fit(X[:2], [0, 1], covariance)
+
+
+@pytest.mark.parametrize("shape", [(500, 10), (200, 300)])
+def test_undeclared_serial_correlation_warns_at_fit(shape):
+    n, k = shape
+    (sample,) = rl.designs.autoregressive(0.8, n=n, k=k).samples()
+    with pytest.warns(UserWarning, match="covariance='hac'"):
+        fit(sample.X, sample.y)
+    fit(sample.X, sample.y, "hac")
