@@ -24,6 +24,7 @@ parts:
       - file: book/limits
       - file: book/intervals
       - file: book/forecast
+      - file: book/evidence
   - caption: Using the method
     chapters:
       - file: book/howto
