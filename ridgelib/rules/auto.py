@@ -44,10 +44,10 @@ class Auto:
 
     Let :math:`z_j` be the coordinate of :math:`y - X\beta_0` along the j-th principal component
     of X, which has variance :math:`s_j`. Take :math:`z_j \sim N(0,\ \tau^2 s_j^\gamma + \nu_j)`,
-    estimate the noise :math:`\nu_j` from a cross-validated pilot fit, and average over τ and γ to
-    get the share :math:`m_j` of :math:`z_j` that is signal. The ratio minimises
-    :math:`\sum_j (s_j/(s_j+\lambda) - m_j)^2 z_j^2`. For independent rows it must also come
-    within a factor 1 + 2/n of the least leave-one-out error.
+    estimate the noise :math:`\nu_j` from a cross-validated pilot fit, and average over τ, γ and
+    the level of the noise to get the share :math:`m_j` of :math:`z_j` that is signal. The ratio
+    minimises :math:`\sum_j (s_j/(s_j+\lambda) - m_j)^2 z_j^2`. For independent rows it must
+    also come within a factor 1 + 2/n of the least leave-one-out error.
 
     The rule is ours, not the paper's. It works when k ≥ n.
 
@@ -75,10 +75,10 @@ class Auto:
         if not len(z) or not (sample.residuals.any() or (sample.is_wide and z.any())):
             return 0.0, PosteriorRisk(spectrum, z, np.ones_like(z), 0.0)  # there is no noise
         ratios = _ratios(sample)
-        pilot, allowed = self._cross_validate(sample, ratios)
+        ratio, allowed = self._cross_validate(sample, ratios)
         unit = max(np.abs(z).max(), np.abs(sample.residuals).max())
-        noise = self._noise(Pilot(sample, pilot, unit))[: len(z)]
-        shares, uncertainty = posterior(spectrum, z / unit, noise)
+        pilot = Pilot(sample, ratio, unit)
+        shares, uncertainty = posterior(spectrum, z / unit, self._noise(pilot)[: len(z)], pilot.dof)
         risk = PosteriorRisk(spectrum, z, shares, uncertainty * unit**2)
         return float(allowed[risk.distance(allowed).argmin()]), risk
 
@@ -105,8 +105,12 @@ class Auto:
         return noise * pilot.heteroskedasticity()
 
 
-def posterior(spectrum: Array, z: Array, noise: Array) -> tuple[Array, float]:
-    """Return each direction's share of signal, and the signal's total posterior variance."""
+def posterior(spectrum: Array, z: Array, noise: Array, dof: float) -> tuple[Array, float]:
+    """Return each direction's share of signal, and the signal's total posterior variance.
+
+    The level of `noise` is itself an estimate, on `dof` degrees of freedom, which makes z a
+    multivariate Student t.
+    """
     level = max(noise.mean(), 1e-60)
     squares, noise = z**2 / level, np.maximum(noise / level, 1e-12)
     all_shares, log_weights = [], []
@@ -118,10 +122,10 @@ def posterior(spectrum: Array, z: Array, noise: Array) -> tuple[Array, float]:
         total = signal + noise
         shares = signal / total
         # The prior on τ is nearly uniform on the mean share, and so needs no scale.
-        lost = np.minimum((noise / total).mean(axis=1), 1 - 1e-12)
-        mass = prior * (1 - lost) ** -0.1 * (shares * noise / total).mean(axis=1)
+        mass = prior * shares.mean(axis=1) ** -0.1 * (shares * noise / total).mean(axis=1)
+        misfit = np.log(total).sum(axis=1) + (dof + len(z)) * np.log(dof + (squares / total).sum(1))
         all_shares.append(shares)
-        log_weights.append(np.log(mass) - (np.log(total) + squares / total).sum(axis=1) / 2)
+        log_weights.append(np.log(mass) - misfit / 2)
     shares, logs = np.vstack(all_shares), np.concatenate(log_weights)
     weights = np.exp(logs - logs.max())
     weights /= weights.sum()

@@ -28,11 +28,11 @@ class Pilot:
         self.sample, self.residuals = sample, sample.ridge_residuals(ratio) / unit
         self.kept = np.r_[kept, np.ones(sample.controls.shape[1])]  # controls are never shrunk
         self.squares = float(self.residuals @ self.residuals)
-        self.variance = self.squares / (sample.residual_dof + lost.sum())
+        self.dof = float(sample.residual_dof + lost.sum())
 
     def independent(self) -> Array:
         """Return the same noise for every direction."""
-        return np.full(len(self.kept), self.variance)
+        return np.full(len(self.kept), self.squares / self.dof)
 
     def clustered(self) -> Array:
         """Return the noise if each cluster's errors share a random effect."""

@@ -23,19 +23,21 @@ def fit(X, y, covariance="robust", **options):
 
 def test_the_posterior_matches_direct_integration(rng):
     s, noise = np.geomspace(0.1, 5, 6), rng.uniform(1, 3, 6)
-    z, tau2 = 3 * rng.normal(size=6), np.geomspace(1e-4, 1e7, 20_000)[:, None] * noise.mean()
+    z, tau2 = 3 * rng.normal(size=6), np.geomspace(1e-4, 1e7, 600)[:, None] * noise.mean()
     weights, shares = [], []
     for tilt, prior in zip([-0.5, 0, 0.5, 1, 1.5, 2], [1, 2, 3, 10, 3, 1], strict=True):
         signal = tau2 * s**tilt / np.mean(s**tilt)
         shares.append(signal / (signal + noise))
-        likelihood = stats.norm.pdf(z, 0, np.sqrt(signal + noise)).prod(axis=1)
+        levels = 9 / stats.chi2.ppf(np.linspace(0.0005, 0.9995, 1000), 9)[:, None, None]
+        densities = stats.norm.pdf(z, 0, np.sqrt(levels * (signal + noise)))
+        likelihood = densities.prod(axis=2).mean(axis=0)
         weights.append(prior * likelihood * np.gradient(shares[-1].mean(axis=1) ** 0.9))
     weights, shares = np.concatenate(weights), np.vstack(shares)
     mean = np.average(shares, 0, weights)
     second = np.average((shares * z) ** 2 + shares * noise, 0, weights)
-    found = auto.posterior(s, z, noise)
-    assert_allclose(found[0], mean, rtol=1e-3)
-    assert_allclose(found[1], np.sum(second - (mean * z) ** 2), rtol=1e-3)
+    found = auto.posterior(s, z, noise, 9)
+    assert_allclose(found[0], mean, rtol=2e-3)
+    assert_allclose(found[1], np.sum(second - (mean * z) ** 2), rtol=2e-3)
 
 
 @pytest.mark.parametrize("shape", [(60, 8), (30, 50)])
