@@ -74,7 +74,8 @@ def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: flo
         critical += step
         if (np.abs(step) <= 1e-9 * (1 + critical)).all():
             break
-    return np.asarray(bias + critical * errors)
+    # Rounded outward: under full shrinkage, a β right on the bound is the interval's very end.
+    return np.asarray(bias * (1 + 1e-14) + critical * errors)
 
 
 def _upper_tail(x: Array, dof: float) -> tuple[Array, Array]:

@@ -41,3 +41,12 @@ def test_shortest_needs_a_bound_and_the_bias(data):
         model.conf_int(shortest=True)
     with pytest.raises(ValueError, match="leave ignore_bias out"):
         model.conf_int(shortest=True, ignore_bias=True)
+
+
+@pytest.mark.parametrize("n", range(40, 60))
+def test_a_fully_shrunk_interval_holds_a_coefficient_right_on_the_bound(n, rng):
+    model = rl.MinimaxRidge(0.1).fit(rng.normal(size=(n, 3)), 100 * rng.normal(size=n))
+    low, high = model.conf_int(shortest=True).T
+    assert_allclose(high, 0.1 / np.sqrt(n))
+    assert (high >= 0.1 / np.sqrt(n)).all()
+    assert (low <= -0.1 / np.sqrt(n)).all()
