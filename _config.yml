@@ -35,8 +35,9 @@ sphinx:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_render_markdown_format: myst
-    nb_mime_priority_overrides: [[html, text/markdown, 5]] # see ridgelib.display.publish
+    nb_mime_priority_overrides: [[html, text/markdown, 5]] # see ridgelib.chapters.display.publish
     myst_heading_anchors: 2
+    numfig_format: { figure: "Book figure %s." } # a plain "Figure 3" is the paper's
     autodoc_typehints: none
     autodoc_member_order: bysource
     autodoc_preserve_defaults: true

@@ -4,7 +4,6 @@ parts:
   - caption: Start here
     chapters:
       - file: book/explore
-      - file: book/scorecard
   - caption: The paper's theory
     chapters:
       - file: book/setting
@@ -17,17 +16,21 @@ parts:
       - file: book/dgp1
       - file: book/dgp2
       - file: book/dgp3
+      - file: book/scorecard
   - caption: Beyond the paper (ours)
     chapters:
       - file: book/omega
       - file: book/bound
       - file: book/limits
-      - file: book/intervals
+      - file: book/auto
       - file: book/forecast
       - file: book/evidence
+      - file: book/intervals
+      - file: book/penalty
   - caption: Using the method
     chapters:
+      - file: book/guide
       - file: book/howto
       - file: book/api
       - file: book/performance
-      - file: book/guide
+      - file: book/sources

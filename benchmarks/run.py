@@ -5,6 +5,7 @@ import platform
 import statistics
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.metadata import version
@@ -120,12 +121,22 @@ def single_fits() -> Iterator[Row]:
         ours, em = seconds(*fits, rounds=9, calls=50)
         (cv,) = seconds(partial(ridgecv, sample), rounds=9, calls=3)
         yield compare(f"500 × 50, {case.label}: RidgeCV / minimax", cv, ours, least=25)
-        yield compare(f"500 × 50, {case.label}: RidgeEM / minimax", em, ours, least=1)
+        yield compare(f"500 × 50, {case.label}: RidgeEM / minimax", em, ours, least=2)
+        rivals = rl.AutoRidge(), RidgeCV(sample.n * np.geomspace(1e-6, 1e4, 100))
+        fits = (partial(model.fit, sample.X, sample.y) for model in rivals)
+        auto, cv = seconds(*fits, rounds=9, calls=10)
+        yield compare(f"500 × 50, {case.label}: RidgeCV / AutoRidge", cv, auto, least=4)
     X, y = tall(100_000, 100)
-    models = Ridge(), rl.MinimaxRidge(10), rl.MinimaxRidge(10, covariance="hac")
-    plain, robust, hac = seconds(*(partial(model.fit, X, y) for model in models), rounds=11)
-    yield compare("100,000 × 100: robust / `Ridge`", robust, plain, most=2)
-    yield compare("100,000 × 100: HAC / `Ridge`", hac, plain, most=5)
+    targets = {
+        "minimax": (rl.MinimaxRidge(10), 2),
+        "minimax, HAC": (rl.MinimaxRidge(10, covariance="hac"), 3),
+        "AutoRidge": (rl.AutoRidge(), 3),
+        "AutoRidge, HAC": (rl.AutoRidge(covariance="hac"), 6),
+    }
+    fits = (partial(model.fit, X, y) for model, _ in targets.values())
+    plain, *times = seconds(partial(Ridge().fit, X, y), *fits, rounds=11)
+    for (name, (_, most)), taken in zip(targets.items(), times, strict=True):
+        yield compare(f"100,000 × 100: {name} / `Ridge`", taken, plain, most=most)
 
 
 def tall(n: int, k: int) -> tuple[np.ndarray, np.ndarray]:
@@ -139,10 +150,11 @@ def more_rows() -> Iterator[Row]:
     X, y = tall(1_000_000, 50)
     choices = {name: name for name in ("homoskedastic", "robust", "cluster", "hac")}
     choices |= {"Parzen, 2,000 lags": rl.HAC("parzen", 2000), "quadratic-spectral": rl.HAC("qs")}
-    for name, covariance in choices.items():
-        fit = rl.MinimaxRidge(10, covariance=covariance).fit
+    models = {name: rl.MinimaxRidge(10, covariance=kind) for name, kind in choices.items()}
+    models |= {f"AutoRidge, {c}": rl.AutoRidge(covariance=c) for c in ("robust", "cluster", "hac")}
+    for name, model in models.items():
         large, small = (
-            partial(fit, X[:n], y[:n], np.arange(n) // 10 if covariance == "cluster" else None)
+            partial(model.fit, X[:n], y[:n], np.arange(n) // 10 if "cluster" in name else None)
             for n in (1_000_000, 100_000)
         )
         yield compare(f"10 × the rows: {name}", *seconds(large, small, rounds=7), most=12)
@@ -175,6 +187,7 @@ def hardware() -> str:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "The scores are serially")  # one data set serves every row
     report = [hardware(), "", "| Comparison | Measured | Ratio | Target |", "|---|---|--:|---|"]
     for benchmark in (studies, single_fits, more_rows, more_repetitions):
         for row in benchmark():

@@ -1,8 +1,9 @@
 """Sphinx directives: `claim` shows one of a chapter's checks, and `scorecard` gathers them.
 
-`ridgelib.claims` emits the `claim` directive as cell output, so every row comes from a run.
+A chapter emits the `claim` directive as cell output, so every row comes from a run.
 """
 
+import html
 import json
 from collections import Counter
 from collections.abc import Iterator
@@ -14,6 +15,8 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.nodes import make_refnode
+
+from ridgelib.chapters.claims import VERDICTS
 
 Record = dict[str, str]
 
@@ -46,7 +49,7 @@ class ClaimDirective(SphinxDirective):
 
 
 class ScorecardDirective(SphinxDirective):
-    """List the claims that have one of the given verdicts, chapter by chapter."""
+    """List the claims that have one of the given verdicts, folded chapter by chapter."""
 
     required_arguments = 1
     final_argument_whitespace = True
@@ -56,9 +59,9 @@ class ScorecardDirective(SphinxDirective):
         return [ScorecardNode(verdicts=self.arguments[0].split())]
 
 
-def _badge(record: Record, prefix: str = "") -> nodes.inline:
+def _badge(record: Record) -> nodes.inline:
     classes = ["verdict", f"verdict-{record['verdict']}"]
-    return nodes.inline(text=prefix + record["title"], classes=classes)
+    return nodes.inline(text=record["title"], classes=classes)
 
 
 def _reading_order(env: BuildEnvironment, page: str) -> Iterator[str]:
@@ -83,25 +86,30 @@ def _table(app: Sphinx, here: str, chapter: str, records: list[Record]) -> nodes
     return nodes.table("", group, classes=["scorecard", "colwidths-given"])
 
 
+def _opening(title: str, records: list[Record]) -> nodes.raw:
+    """Open a fold whose one line is a chapter's title and its count of each verdict."""
+    counts = Counter(record["verdict"] for record in records)
+    tally = " ".join(
+        f'<span class="verdict verdict-{verdict}">{counts[verdict]} × {html.escape(name)}</span>'
+        for verdict, name in VERDICTS.items()
+        if counts[verdict]
+    )
+    summary = f'<summary>{html.escape(title)} <span class="tally">{tally}</span></summary>'
+    return nodes.raw(text=f'<details class="fold">{summary}', format="html")
+
+
 def _fill(app: Sphinx, doctree: nodes.document, here: str) -> None:
     for placeholder in list(doctree.findall(ScorecardNode)):
         content: list[nodes.Node] = []
-        listed: list[Record] = []
         for chapter in _reading_order(app.env, app.config.root_doc):
             claims = app.env.metadata[chapter].get("claims", [])
             records = [record for record in claims if record["verdict"] in placeholder["verdicts"]]
             if records:
-                content.append(nodes.rubric(text=app.env.titles[chapter].astext()))
+                content.append(_opening(app.env.titles[chapter].astext(), records))
                 content.append(_table(app, here, chapter, records))
-                listed += records
-        if not listed:
+                content.append(nodes.raw(text="</details>", format="html"))
+        if not content:
             logging.getLogger(__name__).warning("The scorecard is empty.", location=here)
-        if len(placeholder["verdicts"]) > 1:
-            tally = nodes.paragraph(classes=["tally"])
-            examples = {record["verdict"]: record for record in listed}
-            for verdict, count in Counter(record["verdict"] for record in listed).items():
-                tally += [_badge(examples[verdict], f"{count} × "), nodes.Text(" ")]
-            content.insert(0, tally)
         placeholder.replace_self(content)
 
 

@@ -24,7 +24,9 @@ def chapter(name: str) -> Tag:
     """Return a page's text, with its anchors and links renamed to work in one document."""
     article = read(name).select_one("article.bd-article")
     for solution in article.select("details"):
-        if "a solution" in solution.summary.get_text():
+        if "fold" in solution.get("class", []):
+            solution["open"] = ""
+        elif "a solution" in solution.summary.get_text():
             solution["open"] = ""
             solution.summary.string = "Solution"
         else:

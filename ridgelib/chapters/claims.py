@@ -14,7 +14,7 @@ VERDICTS = {
     "proved": "Proved",
     "reproduced": "Reproduced",
     "differs": "Differs",
-    "draw": "Specific to the authors' draw",
+    "draw": "Specific to their draw",
     "note": "Our note",
     "ours": "Our finding",
 }
@@ -38,17 +38,20 @@ class Claims:
     def __init__(self, namespace: Mapping[str, Any], **defaults: Any) -> None:
         self._namespace, self._defaults = namespace, defaults
 
-    def __call__(self, verdict: str, holds: Any, *, says: str, found: str, where: str = "") -> None:
+    def __call__(
+        self, verdict: str, holds: Any, *, says: str, found: str, where: str = "", scope: str = ""
+    ) -> None:
         """Show `verdict` if `holds`, the run's evidence for it, is true throughout.
 
         `says` is the claim, `where` its place in the paper, and `found` what this run measured.
+        `scope` says how far a proof reaches, as in "for every k".
         """
         if verdict not in VERDICTS:
             raise ValueError(f"verdict {verdict!r} is unknown; choose from {list(VERDICTS)}.")
         evidence = np.asarray(holds)
         if evidence.dtype != bool or evidence.size == 0:
             raise TypeError(f"holds is {holds!r}; pass one or more booleans.")
-        title = VERDICTS[verdict]
+        title = f"{VERDICTS[verdict]} {scope}".strip()
         if not evidence.all():
             changes = ", ".join(
                 f"{name} = {self._namespace[name]!r}"

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import docutils.core
@@ -39,6 +40,19 @@ def test_claims_are_strict_at_the_committed_parameters(cells):
         if call := re.search(r"Claims\(globals\(\).*\)", cell.source):
             keywords = ast.parse(call[0], mode="eval").body.keywords
             assert {word.arg: ast.literal_eval(word.value) for word in keywords} == parameters
+
+
+def test_a_proof_says_how_far_it_reaches(cells):
+    code = ast.parse("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
+    for call in ast.walk(code):
+        if isinstance(call, ast.Call) and ast.unparse(call).startswith("claim('proved'"):
+            assert "scope" in [word.arg for word in call.keywords], ast.unparse(call)
+
+
+def test_parameters_are_explained_and_folded_cells_do_not_pile_up(cells):
+    tags = [cell.metadata.get("tags", []) for cell in cells]
+    assert all(c.source[0] == "#" for c, t in zip(cells, tags, strict=True) if "parameters" in t)
+    assert not any("hide-input" in a and "hide-input" in b for a, b in pairwise(tags))
 
 
 def test_prose_is_plain_markdown(cells):
