@@ -148,12 +148,17 @@ def _leave_one_out_curve(sample: Sample, ratios: Array) -> Array:
     Its ratio to the training error is smooth, so a few values give the rest. Outlying rows can
     spoil that, which a spot check detects.
     """
-    span, spots = math.log(ratios[-1] / ratios[0]), slice(7, None, len(ratios) // 8)
+    spectrum, spots = sample.regressors.spectrum, slice(7, None, len(ratios) // 8)
+    # The scale is logarithmic across the spectrum, and squeezes the flat ends on either side.
+    low, high = spectrum[0] * sample.residual_dof / sample.n / 30, 10 * spectrum[-1]
+    scale = np.log((ratios + low) / (ratios + high))
+    span = scale[-1] - scale[0]
     points, weights = chebyshev_interpolation(
-        math.ceil(1.7 * span), np.linspace(-1, 1, len(ratios))
+        math.ceil(1.7 * span) + 2, 2 * (scale - scale[0]) / span - 1
     )
-    nodes = ratios[0] * np.exp((points + 1) / 2 * span)
-    lost = shrinkage(sample.regressors.spectrum, np.r_[nodes, ratios])[1]
+    shares = np.exp(scale[0] + (points + 1) / 2 * span)
+    nodes = (high * shares - low) / (1 - shares)
+    lost = shrinkage(spectrum, np.r_[nodes, ratios])[1]
     training = sample.residuals @ sample.residuals + np.sum(
         (lost * sample.coordinates) ** 2, axis=1
     )

@@ -1,6 +1,7 @@
 """Errors on held-out folds, for every ratio, from one pass over the rows."""
 
 import numpy as np
+from scipy import linalg
 
 from .._basics.checks import Array, Codes
 from .._basics.spectrum import decompose_gram
@@ -27,17 +28,8 @@ def held_out_errors(sample: Sample, ratios: Array, folds: Codes) -> Array:
 
     Everything follows from each fold's cross-products of the components and the OLS residuals.
     """
-    width = sample.n - sample.residual_dof + 1
-    products = np.zeros((folds.max() + 1, width, width))
     unit = np.abs(sample.residuals).max() or 1.0
-    for rows, block in sample.components():
-        present = np.unique(folds[rows])
-        for fold in present:
-            held = slice(None) if len(present) == 1 else folds[rows] == fold
-            part, residuals = block[held], sample.residuals[rows][held] / unit
-            products[fold, :-1, :-1] += part.T @ part
-            products[fold, -1] += np.append(residuals @ part, residuals @ residuals)
-    products[:, :, -1] = products[:, -1]
+    products = _fold_products(sample, sample.residuals / unit, folds)
     whole, total = products.sum(axis=0), np.zeros(len(ratios))
     ols = sample.coordinates / np.sqrt(sample.n) / unit
     for product, size in zip(products, np.bincount(folds), strict=True):
@@ -45,6 +37,29 @@ def held_out_errors(sample: Sample, ratios: Array, folds: Codes) -> Array:
         errors = _error_weights(training, sample.regressors.spectrum, ols, ratios)
         total += np.einsum("ij,ij->i", errors @ product, errors)
     return np.asarray(total / sample.n * unit**2)
+
+
+def _fold_products(sample: Sample, residuals: Array, folds: Codes) -> Array:
+    """Return each fold's cross-products of the components, the controls and the residuals."""
+    regressors, others = sample.regressors, np.column_stack([sample.controls, residuals])
+    if regressors.well_conditioned:  # whitening the sums saves a product for each row
+        whitener, blocks = regressors.whitener, regressors.centred.blocks()
+    else:
+        whitener = np.eye(len(sample.gap))
+        blocks = ((rows, block[:, : len(whitener)]) for rows, block in sample.components())
+    k, width = len(whitener), len(whitener) + others.shape[1]
+    products = np.zeros((folds.max() + 1, width, width))
+    for rows, block in blocks:
+        present = np.unique(folds[rows])
+        for fold in present:
+            held = slice(None) if len(present) == 1 else folds[rows] == fold
+            part, rest = block[held], others[rows][held]
+            products[fold, :k, :k] += part.T @ part
+            products[fold, k:, :k] += rest.T @ part
+            products[fold, k:, k:] += rest.T @ rest
+    products[:, :k, k:] = products[:, k:, :k].transpose(0, 2, 1)
+    transform = linalg.block_diag(whitener, np.eye(others.shape[1]))
+    return np.asarray(transform.T @ products @ transform)
 
 
 def _error_weights(training: Array, spectrum: Array, ols: Array, ratios: Array) -> Array:

@@ -57,7 +57,9 @@ class Pilot:
         if sample.periods is not None:
             series = np.bincount(sample.periods, series) / np.sqrt(np.bincount(sample.periods))
         length = len(series)
+        # Padding stops a series' end from meeting its start, which hardly matters in many pieces.
         size = 2 * fft.next_fast_len(min(length, _SEGMENT), real=True)
+        size = _SEGMENT if length > 8 * _SEGMENT else size
         observed = sum(_power(series[rows], size) for rows in slices(length, _SEGMENT))
         power = np.zeros((len(self.kept), size // 2 + 1))
         for block in self._components_by_period():
