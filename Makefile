@@ -4,6 +4,8 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The PATH above would find .venv's own Python, which cannot replace itself.
 BOOTSTRAP := PATH="$${PATH\#*:}" $(PYTHON) book/_tools/environment.py
+# Two test workers that each start threads would spend their time waiting on each other.
+ONE_CORE_EACH := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: venv book test lint unit notebooks test-site seeds lab pdf bench browser constraints clean
 
@@ -22,10 +24,11 @@ lint: venv
 	$(BIN)/mypy
 
 unit: venv
-	$(BIN)/pytest -q
+	$(ONE_CORE_EACH) $(BIN)/pytest -q -n 2
 
 notebooks: venv
-	RIDGELIB_STRICT=1 $(BIN)/pytest -q --nbval --nbval-current-env book -n 2 --dist loadfile
+	RIDGELIB_STRICT=1 LOKY_MAX_CPU_COUNT=1 $(ONE_CORE_EACH) \
+		$(BIN)/pytest -q --nbval --nbval-current-env book -n 2 --dist loadfile
 
 test-site: book browser
 	$(BIN)/pytest -q -m site -n 2

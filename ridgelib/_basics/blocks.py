@@ -32,3 +32,11 @@ def sum_by(codes: Codes, blocks: Blocks, weights: Array | None = None) -> Array:
         entries = np.ones(len(block)) if weights is None else weights[rows]
         sums[present] += sparse.csc_array((entries, position, np.arange(len(block) + 1))) @ block
     return sums
+
+
+def with_identity(matrix: Array, size: int) -> Array:
+    """Return diag(matrix, I). SciPy's block_diag would take a tenth of a small fit's time."""
+    rows, columns = matrix.shape
+    result = np.eye(rows + size, columns + size, columns - rows)
+    result[:rows, :columns] = matrix
+    return result

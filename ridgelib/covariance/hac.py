@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from .._basics import checks
-from .._basics.blocks import row_blocks, sum_by
+from .._basics.blocks import row_blocks, sum_by, with_identity
 from .._basics.checks import Array
 from ..sample import Sample
 from .kernels import KERNELS, automatic_lags, weighted_sum
@@ -70,7 +69,7 @@ def kernel_estimate(sample: Sample, settings: HAC) -> ScoreVariance:
             f"choose from 0 to {length - 1}."
         )
     toward_columns = sample.regressors.toward_columns()
-    rotation = linalg.block_diag(toward_columns, np.eye(sample.controls.shape[1]))
+    rotation = with_identity(toward_columns, sample.controls.shape[1])
     scores = _scores(sample, toward_columns, rotation)
 
     persistence, variances = _persistence(scores)

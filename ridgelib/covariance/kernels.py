@@ -92,7 +92,7 @@ def _bartlett_sum(scores: Array, bandwidth: int) -> Array:
         first = start - bandwidth
         rows = scores[:, max(first, 0) : start + _SHORT_BLOCK]
         if rows.shape[1] < bandwidth + _SHORT_BLOCK:  # zeros stand for rows outside the sample
-            rows = np.pad(rows, [(0, 0), (max(-first, 0), bandwidth + _SHORT_BAND)])
+            rows = np.hstack([np.zeros((k, max(-first, 0))), rows, np.zeros((k, len(window)))])
         spans = sliding_window_view(rows, len(window), axis=1)[:, :_SHORT_BLOCK:_SHORT_BAND]
         sums = (spans.reshape(-1, len(window)) @ window).reshape(k, spans.shape[1] * _SHORT_BAND)
         total += sums @ sums.T

@@ -1,8 +1,8 @@
 """Errors on held-out folds, for every ratio, from one pass over the rows."""
 
 import numpy as np
-from scipy import linalg
 
+from .._basics.blocks import with_identity
 from .._basics.checks import Array, Codes
 from .._basics.spectrum import decompose_gram
 from ..sample import Sample
@@ -58,7 +58,7 @@ def _fold_products(sample: Sample, residuals: Array, folds: Codes) -> Array:
             products[fold, k:, :k] += rest.T @ part
             products[fold, k:, k:] += rest.T @ rest
     products[:, :k, k:] = products[:, k:, :k].transpose(0, 2, 1)
-    transform = linalg.block_diag(whitener, np.eye(others.shape[1]))
+    transform = with_identity(whitener, others.shape[1])
     return np.asarray(transform.T @ products @ transform)
 
 
