@@ -116,6 +116,11 @@ def _variance_flags(fit: Fit) -> dict[str, str]:
             f"With only {clusters} clusters for {len(fit.spectrum)} penalised regressor(s), "
             "standard errors tend to be too low."
         )
+    if periods < min(30, fit.n):
+        flags["few periods"] = (
+            f"With only {periods} periods, a panel's HAC standard errors tend to be far too low. "
+            "Compare with covariance='cluster', by unit."
+        )
     if variance.repaired:
         flags["repaired"] = (
             "The two-way estimate of Ω was not positive semidefinite, as is usual with few "

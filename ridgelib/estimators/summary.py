@@ -24,7 +24,7 @@ class Summary:
         The rule, the penalty on both scales, the estimator of Ω and so on.
     flags : dict of str to str
         Cautions, under the keys ``"k/n"``, ``"serial correlation"``, ``"scales"``, ``"bound"``,
-        ``"prior"``, ``"collinearity"``, ``"leverage"``, ``"few clusters"``,
+        ``"prior"``, ``"collinearity"``, ``"leverage"``, ``"few clusters"``, ``"few periods"``,
         ``"effective clusters"``, ``"repaired"``, ``"many lags"`` and ``"blind spots"`` (directions
         in which Ω̂ is near zero). Empty when nothing stands out.
     """

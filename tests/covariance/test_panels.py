@@ -88,6 +88,12 @@ def test_driscoll_kraay_in_any_row_order(rng, time):
     assert_allclose(found, DRISCOLL_KRAAY, rtol=1e-6)
 
 
+@pytest.mark.parametrize("periods", [10, 29, 30, len(Y)])
+def test_a_panel_with_few_periods_is_flagged(periods):
+    model = rl.FixedRidge(0, covariance="hac").fit(X, Y, time=np.arange(len(Y)) % periods)
+    assert ("few periods" in model.summary().flags) == (periods < 30)
+
+
 @pytest.mark.parametrize("index", [DATES, [LABELS.firm, DATES], [DATES.dt.date, LABELS.firm]])
 def test_an_index_gives_the_time(index):
     assert_allclose(errors(rl.HAC(lags=1), X.set_index(index), Y), DRISCOLL_KRAAY, rtol=1e-6)

@@ -64,20 +64,20 @@ def test_internal_links_lead_somewhere(name):
             assert not url.fragment or parsed(target).find(id=unquote(url.fragment)), link
 
 
-def test_the_scorecard_lists_every_claim_and_figure():
+def test_the_scorecard_lists_every_claim_about_the_paper_and_every_figure():
     scorecard = parsed(SITE / "book/scorecard.html")
     listed = {link["href"] for link in scorecard.select("table.scorecard a")}
     claims = {
         f"{name}.html#{claim['id']}"
         for name in PAGES
-        for claim in parsed(SITE / f"book/{name}.html").select("div.claim")
+        for claim in parsed(SITE / f"book/{name}.html").select("div.claim:not(.claim-ours)")
     }
     assert listed == claims != set()
     figures = {link.get_text(): link["href"] for link in scorecard.select("a[href*='#fig-']")}
     for number in range(1, 17):
         page, anchor = figures[f"Figure {number}"].split("#")
         caption = parsed(SITE / "book" / page).find(id=anchor).figcaption.get_text()
-        assert re.search(rf"The paper.s Figure {number}\b", caption)
+        assert re.search(rf"the paper.s Figure {number}\b", caption)
 
 
 def test_statements_have_the_same_numbers_as_in_the_notebooks():
