@@ -47,13 +47,10 @@ def _sum_then_whiten(sample: Sample, residuals: Array) -> tuple[Array, float] | 
     standardised = regressors.whitener * np.sqrt(variances)[:, None]
     # A row's components are at most this much longer, in squares, than its standardised entries.
     stretch = np.abs(standardised @ standardised.T).sum(axis=0).max(initial=0)
-    room = HIGH_LEVERAGE * sample.n - np.sum(np.abs(controls).max(axis=0) ** 2)
-    known = sample.memo.get("leverages")
-    if known is not None and known.max() * sample.n > room:
-        return None
+    room = HIGH_LEVERAGE * sample.n - np.sum(np.maximum(controls.max(0), -controls.min(0)) ** 2)
     total = np.zeros((k + controls.shape[1],) * 2)
     for rows, block in regressors.centred.blocks():
-        if known is None and (block**2 @ (stretch / variances)).max() > room:
+        if (block**2 @ (stretch / variances)).max() > room:
             return None
         scores, others = block * residuals[rows, None], controls[rows] * residuals[rows, None]
         total[:k, :k] += scores.T @ scores

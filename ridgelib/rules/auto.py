@@ -8,7 +8,7 @@ import numpy as np
 from .._basics.checks import Array
 from .._basics.interpolation import chebyshev_interpolation
 from .._basics.spectrum import shrinkage
-from ..covariance import HAC, Covariance, resolve
+from ..covariance import HAC, HIGH_LEVERAGE, Covariance, resolve, score_variance
 from ..sample import Sample
 from .cross_validation import leave_one_out_errors
 from .folds import cluster_folds, consecutive_folds, held_out_errors
@@ -17,6 +17,7 @@ from .noise import Pilot
 # The prior on γ, the tilt of the signal. The paper's spherical prior is γ = 1.
 TILTS = {-0.5: 0.05, 0.0: 0.1, 0.5: 0.15, 1.0: 0.5, 1.5: 0.15, 2.0: 0.05}
 _FOLDS = 5
+_TALL = 20_000  # rows
 _RATIO_STEP, _SIZE_STEP = 0.1, 0.25  # of the grids of log λ and log τ²
 
 
@@ -47,7 +48,8 @@ class Auto:
     estimate the noise :math:`\nu_j` from a cross-validated pilot fit, and average over τ, γ and
     the level of the noise to get the share :math:`m_j` of :math:`z_j` that is signal. The ratio
     minimises :math:`\sum_j (s_j/(s_j+\lambda) - m_j)^2 z_j^2`. For independent rows it must
-    also come within a factor 1 + 2/n of the least leave-one-out error.
+    also come within a factor 1 + 2/n of the least leave-one-out error. Past 20,000 rows, none of
+    high leverage, that error is taken to first order in the leverages.
 
     The rule is ours, not the paper's. It works when k ≥ n.
 
@@ -89,7 +91,8 @@ class Auto:
         elif self.covariance == "cluster":
             splits = [cluster_folds(sample, codes, _FOLDS) for codes in sample.require_clusters()]
         else:
-            errors = _leave_one_out_curve(sample, ratios)
+            curve = _first_order_curve if _has_little_leverage(sample) else _leave_one_out_curve
+            errors = curve(sample, ratios)
             # The posterior loss is in-sample, and cannot see what outlying rows do to predictions.
             return ratios[errors.argmin()], ratios[errors <= errors.min() * (1 + 2 / sample.n)]
         errors = np.sum([held_out_errors(sample, ratios[::2], folds) for folds in splits], axis=0)
@@ -101,8 +104,12 @@ class Auto:
         if self.covariance == "cluster":
             noise = pilot.clustered() * pilot.heteroskedasticity()
             return noise * pilot.beyond_model(noise)
-        noise = pilot.serial() if isinstance(self.covariance, HAC) else pilot.independent()
-        return noise * pilot.heteroskedasticity()
+        if isinstance(self.covariance, HAC):
+            return pilot.serial() * pilot.heteroskedasticity()
+        if _has_little_leverage(pilot.sample):  # Ω̂ then gives the same factor, without leverages
+            robust = score_variance(pilot.sample, "robust").noise.mean()
+            return pilot.independent() * robust / pilot.sample.error_variance
+        return pilot.independent() * pilot.heteroskedasticity()
 
 
 def posterior(spectrum: Array, z: Array, noise: Array, dof: float) -> tuple[Array, float]:
@@ -140,6 +147,19 @@ def _ratios(sample: Sample) -> Array:
         least = min(least, math.sqrt(sample.error_variance) / sample.spread / 100)
     logs = np.arange(math.log(1e4), math.log(least * spectrum[0] / spectrum[-1]), -_RATIO_STEP)
     return np.asarray(np.exp(logs[::-1]) * spectrum[-1])
+
+
+def _has_little_leverage(sample: Sample) -> bool:
+    """Tell whether X is so tall, and free of outlying rows, that leverages need not be found."""
+    tall = sample.n > max(_TALL, 4 * sample.k**2)
+    return tall and score_variance(sample, "robust").leverage < HIGH_LEVERAGE
+
+
+def _first_order_curve(sample: Sample, ratios: Array) -> Array:
+    """Return the leave-one-out error to first order in the leverages."""
+    kept, lost = shrinkage(sample.regressors.spectrum, ratios)
+    training = sample.residuals @ sample.residuals + lost**2 @ sample.coordinates**2
+    return np.asarray(training + 2 * kept @ score_variance(sample, "robust").noise) / sample.n
 
 
 def _leave_one_out_curve(sample: Sample, ratios: Array) -> Array:

@@ -107,7 +107,7 @@ class Sample:
     def controls(self) -> Array:
         """The (n, q) unpenalised columns: orthogonal, of mean square 1, any intercept last."""
         return (
-            np.ones((self.n, int(self.has_intercept)))
+            np.broadcast_to(1.0, (self.n, int(self.has_intercept)))
             if self.partialled is None
             else self.partialled
         )
@@ -167,7 +167,9 @@ class Sample:
         lengths = None if "leverages" in self.memo else np.empty(self.n)  # noted on the way
         for rows in slices(self.n, size) if size else row_blocks(self.n, width, 4 * width):
             block = np.empty((rows.stop - rows.start, width))
-            np.matmul(regressors.centred[rows], regressors.whitener, out=block[:, :rank])
+            for part in row_blocks(len(block), self.k, 4 * self.k):  # a large block, in cache
+                centred = regressors.centred[rows.start + part.start : rows.start + part.stop]
+                np.matmul(centred, regressors.whitener, out=block[part, :rank])
             block[:, rank:] = controls[rows]
             if lengths is not None:
                 lengths[rows] = np.einsum("ij,ij->i", block[:, :rank], block[:, :rank])

@@ -140,6 +140,19 @@ def test_auto_beats_cross_validation(rho):
     assert study.relative_risk("auto", "blocked").is_below(1)
 
 
+@pytest.mark.parametrize("signal", [0, 0.002, 0.01, 1])
+@pytest.mark.parametrize("tails", [1.5, 4, 30])
+def test_tall_data_get_the_same_choice_without_leverages(monkeypatch, signal, tails):
+    rng = np.random.default_rng(0)
+    X = rng.standard_t(tails, (25_000, 20)) * np.geomspace(1, 10, 20)
+    y = signal * X.sum(axis=1) + rng.normal(size=25_000) * (1 + np.abs(X[:, 0]))
+    sample = rl.Sample.from_data(X, y, fit_intercept=True)
+    assert auto._has_little_leverage(sample) == (tails > 2)
+    quick = rl.rules.Auto()(sample)
+    monkeypatch.setattr(auto, "_TALL", np.inf)
+    assert abs(np.log(quick / rl.rules.Auto()(sample))) < 0.11  # one step of the grid
+
+
 def test_outlying_rows_keep_the_choice_near_that_of_leave_one_out(rng):
     for _ in range(40):
         X = rng.standard_cauchy((25, 5))
