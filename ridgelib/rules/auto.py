@@ -107,7 +107,7 @@ class Auto:
         if isinstance(self.covariance, HAC):
             return pilot.serial() * pilot.heteroskedasticity()
         if _has_little_leverage(pilot.sample):  # Ω̂ then gives the same factor, without leverages
-            robust = score_variance(pilot.sample, "robust").noise.mean()
+            robust = float(score_variance(pilot.sample, "robust").noise.mean())
             return pilot.independent() * robust / pilot.sample.error_variance
         return pilot.independent() * pilot.heteroskedasticity()
 
