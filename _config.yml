@@ -29,9 +29,33 @@ sphinx:
       - sphinx.ext.napoleon
       - sphinx_proof
       - sphinx-mathjax-offline
+      - sphinx_reredirects
       - scorecard
       - site_settings
       - theorems
+    redirects: # every address that has been released, and where its page is now
+      book/setting: 1-theory/1-setting.html
+      book/distribution: 1-theory/2-distribution.html
+      book/risk: 1-theory/3-risk.html
+      book/choosing: 1-theory/4-choosing.html
+      book/isotropic: 1-theory/5-isotropic.html
+      book/dgp1: 2-simulations/1-dgp1.html
+      book/dgp2: 2-simulations/2-dgp2.html
+      book/dgp3: 2-simulations/3-dgp3.html
+      book/scorecard: 2-simulations/4-scorecard.html
+      book/omega: 3-beyond/1-omega.html
+      book/bound: 3-beyond/2-bound.html
+      book/limits: 3-beyond/3-limits.html
+      book/auto: 3-beyond/4-auto.html
+      book/forecast: 3-beyond/5-forecast.html
+      book/evidence: 3-beyond/6-evidence.html
+      book/intervals: 3-beyond/7-intervals.html
+      book/penalty: 3-beyond/8-penalty.html
+      book/guide: 4-manual/1-guide.html
+      book/howto: 4-manual/2-recipes.html
+      book/api: 4-manual/3-api.html
+      book/performance: 4-manual/4-performance.html
+      book/sources: 4-manual/5-sources.html
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_render_markdown_format: myst

@@ -6,31 +6,31 @@ parts:
       - file: book/explore
   - caption: The paper's theory
     chapters:
-      - file: book/setting
-      - file: book/distribution
-      - file: book/risk
-      - file: book/choosing
-      - file: book/isotropic
+      - file: book/1-theory/1-setting
+      - file: book/1-theory/2-distribution
+      - file: book/1-theory/3-risk
+      - file: book/1-theory/4-choosing
+      - file: book/1-theory/5-isotropic
   - caption: The paper's simulations
     chapters:
-      - file: book/dgp1
-      - file: book/dgp2
-      - file: book/dgp3
-      - file: book/scorecard
+      - file: book/2-simulations/1-dgp1
+      - file: book/2-simulations/2-dgp2
+      - file: book/2-simulations/3-dgp3
+      - file: book/2-simulations/4-scorecard
   - caption: Beyond the paper (ours)
     chapters:
-      - file: book/omega
-      - file: book/bound
-      - file: book/limits
-      - file: book/auto
-      - file: book/forecast
-      - file: book/evidence
-      - file: book/intervals
-      - file: book/penalty
+      - file: book/3-beyond/1-omega
+      - file: book/3-beyond/2-bound
+      - file: book/3-beyond/3-limits
+      - file: book/3-beyond/4-auto
+      - file: book/3-beyond/5-forecast
+      - file: book/3-beyond/6-evidence
+      - file: book/3-beyond/7-intervals
+      - file: book/3-beyond/8-penalty
   - caption: Using the method
     chapters:
-      - file: book/guide
-      - file: book/howto
-      - file: book/api
-      - file: book/performance
-      - file: book/sources
+      - file: book/4-manual/1-guide
+      - file: book/4-manual/2-recipes
+      - file: book/4-manual/3-api
+      - file: book/4-manual/4-performance
+      - file: book/4-manual/5-sources

@@ -32,7 +32,7 @@ def test_docstring_examples():
 
 
 def test_all_is_exactly_the_documented_surface():
-    page = (ROOT / "book/api.md").read_text(encoding="utf-8")
+    page = (ROOT / "book/4-manual/3-api.md").read_text(encoding="utf-8")
     documented = set(re.findall(r":: ridgelib\.([\w.]+)", page))
     public = set(rl.__all__)
     for module in ("designs", "measures", "rules"):

@@ -20,7 +20,7 @@ from ridgelib.chapters.claims import VERDICTS
 
 Record = dict[str, str]
 
-SCORECARD_PAGE = "book/scorecard"
+SCORECARD_PAGE = "book/2-simulations/4-scorecard"
 
 
 class ScorecardNode(nodes.General, nodes.Element):

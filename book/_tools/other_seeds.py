@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import nbformat
+from contents import notebooks
 from nbclient import NotebookClient
 
 
@@ -23,7 +24,7 @@ def failures(path: Path, seed: int) -> list[str] | None:
 if __name__ == "__main__":
     failed = False
     for seed in map(int, sys.argv[1:]):
-        for path in sorted(Path(__file__).resolve().parents[1].glob("*.ipynb")):
+        for path in notebooks():
             if (errors := failures(path, seed)) is not None:
                 print(f"seed {seed}, {path.name}:", "\n".join(errors) or "all hold", flush=True)
                 failed |= bool(errors)

@@ -5,19 +5,23 @@ import posixpath
 from pathlib import Path
 from urllib.parse import urlsplit
 
-import yaml
 from browser import offline_chromium
 from bs4 import BeautifulSoup, Tag
+from contents import ROOT, parts
 from pypdf import PdfReader, PdfWriter
 
-ROOT = Path(__file__).resolve().parents[2]
-PAGES = ROOT / "_build/html/book"
+SITE = ROOT / "_build/html"
 FOOTER = '<div style="font-size:9px;margin:auto"><span class="pageNumber"></span></div>'
 
 
 def read(name: str) -> BeautifulSoup:
     """Parse one built page."""
-    return BeautifulSoup((PAGES / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
+    return BeautifulSoup((SITE / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
+
+
+def anchor(name: str) -> str:
+    """Return the anchor at which a page starts in the whole book."""
+    return name.replace("/", "-")
 
 
 def chapter(name: str) -> Tag:
@@ -32,35 +36,34 @@ def chapter(name: str) -> Tag:
         else:
             solution.decompose()  # set-up, plotting and checking code stay online
     for element in article.select("[id]"):
-        element["id"] = f"{name}-{element['id']}"
+        element["id"] = f"{anchor(name)}-{element['id']}"
+    folder = posixpath.dirname(name)
+    for image in article.select("img[src]"):
+        image["src"] = posixpath.relpath(posixpath.join(folder, image["src"]), "book")
     for link in article.select("a[href]"):
         target = urlsplit(link["href"])
         if not target.scheme:
-            page = posixpath.basename(target.path).removesuffix(".html") or name
+            path = posixpath.normpath(posixpath.join(folder, target.path))
+            page = anchor(path.removesuffix(".html") if target.path else name)
             link["href"] = f"#{page}-{target.fragment}" if target.fragment else f"#{page}"
-    article["id"] = name
+    article["id"] = anchor(name)
     return article
 
 
 def assemble(page_numbers: dict[str, int]) -> tuple[str, dict[str, str]]:
-    """Return the whole book as one page, and each chapter's title by its anchor."""
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    parts = {"": ["index"]} | {
-        part["caption"]: [posixpath.basename(entry["file"]) for entry in part["chapters"]]
-        for part in toc["parts"]
-    }
-    chapters = {name: chapter(name) for names in parts.values() for name in names}
+    """Return the whole book as one page, and each chapter's title by its name."""
+    chapters = {name: chapter(name) for names in parts().values() for name in names}
     titles = {name: article.h1.get_text().rstrip("#") for name, article in chapters.items()}
-    cover = f'<p class="title">{titles["index"]}</p>'
-    for caption, names in parts.items():
+    cover = f'<p class="title">{titles["book/index"]}</p>'
+    for caption, names in parts().items():
         links = (
-            f'<a href="#{name}">{titles[name]}<span>{page_numbers.get(name, "")}</span></a>'
+            f'<a href="#{anchor(name)}">{titles[name]}<span>{page_numbers.get(name, "")}</span></a>'
             for name in names
         )
         cover += f"<p><b>{caption}</b>{''.join(links)}</p>"
 
-    head = read("index").head
-    head.title.string = titles["index"]
+    head = read("book/index").head
+    head.title.string = titles["book/index"]
     for script in head.select("script[src]"):
         if "mathjax" not in script["src"]:
             script.decompose()
@@ -73,7 +76,7 @@ def assemble(page_numbers: dict[str, int]) -> tuple[str, dict[str, str]]:
 
 def render(document: str) -> PdfReader:
     """Print a document once its mathematics is typeset."""
-    source = PAGES / "whole-book.html"  # beside the pages, to share their assets
+    source = SITE / "book/whole-book.html"  # beside the opening page, to share its assets
     source.write_text(document, encoding="utf-8")
     try:
         with offline_chromium() as browser:
@@ -98,7 +101,7 @@ def main() -> None:
     document, titles = assemble({})
     draft = render(document)
     starts = {
-        name: 1 + draft.get_destination_page_number(draft.named_destinations[f"/{name}"])
+        name: 1 + draft.get_destination_page_number(draft.named_destinations[f"/{anchor(name)}"])
         for name in titles
     }
     book = PdfWriter(clone_from=render(assemble(starts)[0]))

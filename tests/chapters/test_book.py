@@ -10,8 +10,8 @@ import docutils.nodes
 import nbformat
 import numpy as np
 import pytest
-import yaml
 from bs4 import BeautifulSoup
+from contents import notebooks, pages, parts
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from myst_parser.parsers.docutils_ import Parser
@@ -20,12 +20,15 @@ from site_settings import prepare_cache, repository_options, source_fingerprint
 from ridgelib.chapters import claims, display, figures
 
 ROOT = Path(__file__).parents[2]
-NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
 
 
-@pytest.fixture(params=NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.fixture(params=notebooks(), ids=lambda path: path.stem)
 def cells(request):
     return nbformat.read(request.param, as_version=4).cells
+
+
+def prose(cells):
+    return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
 
 
 def test_notebooks_hold_no_outputs(cells):
@@ -56,14 +59,29 @@ def test_parameters_are_explained_and_folded_cells_do_not_pile_up(cells):
 
 
 def test_prose_is_plain_markdown(cells):
-    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
-    assert not re.findall(r"\{[\w:-]+\}`|```\{|:::", prose)
+    assert not re.findall(r"\{[\w:-]+\}`|```\{|:::", prose(cells))
 
 
 def test_every_page_is_in_the_contents():
-    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-    listed = {toc["root"], *(entry["file"] for part in toc["parts"] for entry in part["chapters"])}
-    assert listed == {f"book/{path.stem}" for path in [*NOTEBOOKS, *ROOT.glob("book/*.md")]}
+    sources = [
+        path.relative_to(ROOT).with_suffix("").as_posix()
+        for pattern in ("book/*", "book/[0-9]*/*")
+        for path in ROOT.glob(pattern)
+        if path.suffix in (".md", ".ipynb")
+    ]
+    assert sorted(pages()) == sorted(sources)
+
+
+def test_file_names_give_the_part_and_the_reading_order():
+    for part, names in enumerate(list(parts().values())[2:], start=1):
+        for chapter, name in enumerate(names, start=1):
+            assert re.fullmatch(rf"book/{part}-\w+/{chapter}-[\w-]+", name)
+
+
+@pytest.mark.parametrize("notebook", notebooks(), ids=lambda path: path.stem)
+def test_links_between_the_sources_work_in_jupyter(notebook):
+    targets = re.findall(r"\]\(([^):#]+)[#)]", prose(nbformat.read(notebook, as_version=4).cells))
+    assert [target for target in targets if not (notebook.parent / target).is_file()] == []
 
 
 def test_a_change_to_the_library_discards_executed_notebooks(tmp_path):

@@ -7,6 +7,7 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
+from contents import notebooks, pages
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -14,7 +15,18 @@ pytestmark = pytest.mark.site
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"
-PAGES = sorted(path.stem for path in (ROOT / "book").iterdir() if path.suffix in (".md", ".ipynb"))
+PAGES = pages()
+SCORECARD = SITE / "book/2-simulations/4-scorecard.html"
+# The pages of commits 8f7364a and 517710c, each with words from its title.
+RELEASED = {
+    "index": "Tuning ridge", "explore": "Explore", "setting": "The setting",
+    "distribution": "distribution", "risk": "Prediction risk", "choosing": "Choosing the",
+    "isotropic": "isotropic", "dgp1": "DGP-1", "dgp2": "DGP-2", "dgp3": "DGP-3",
+    "scorecard": "scorecard", "omega": "Does Ω", "bound": "bound is wrong", "limits": "breaks",
+    "auto": "without a bound", "forecast": "real", "evidence": "real data",
+    "intervals": "interval", "penalty": "Shaping", "guide": "Which rule", "howto": "Recipes",
+    "api": "API", "performance": "Performance", "sources": "Sources",
+}  # fmt: skip
 TYPESET = "window.MathJax?.startup?.promise.then(() => document.fonts.ready).then(() => 0)"
 READER_TEXT = """() => {
     const article = document.querySelector("article.bd-article").cloneNode(true);
@@ -36,7 +48,7 @@ def parsed(path):
 @pytest.mark.parametrize(("scheme", "width"), [("http", 390), ("file", 1280)])
 @pytest.mark.parametrize("name", PAGES)
 def test_page_renders_cleanly(visit, name, scheme, width):
-    page = visit(f"book/{name}.html", scheme=scheme, width=width)
+    page = visit(f"{name}.html", scheme=scheme, width=width)
     page.evaluate(TYPESET)
     page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
     assert page.locator(".math:not(:has(mjx-container))").count() == 0
@@ -55,7 +67,7 @@ def test_page_renders_cleanly(visit, name, scheme, width):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_internal_links_lead_somewhere(name):
-    source = SITE / f"book/{name}.html"
+    source = SITE / f"{name}.html"
     for link in parsed(source).select("a[href]"):
         url = urlsplit(link["href"])
         if not url.scheme:
@@ -64,27 +76,43 @@ def test_internal_links_lead_somewhere(name):
             assert not url.fragment or parsed(target).find(id=unquote(url.fragment)), link
 
 
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_released_address_leads_to_its_page(visit, name):
+    page = visit(f"book/{name}.html", scheme="file")
+    expect(page.locator("article h1")).to_contain_text(RELEASED[name])
+
+
+def test_a_released_address_keeps_its_section_and_needs_no_script(visit):
+    expect(visit("book/dgp1.html#the-race").locator("#the-race h2")).to_be_in_viewport()
+    page = visit("book/dgp1.html", java_script_enabled=False)
+    expect(page.locator("article h1")).to_contain_text("DGP-1")
+
+
 def test_the_scorecard_lists_every_claim_about_the_paper_and_every_figure():
-    scorecard = parsed(SITE / "book/scorecard.html")
-    listed = {link["href"] for link in scorecard.select("table.scorecard a")}
+    scorecard = parsed(SCORECARD)
+    listed = {
+        (SCORECARD.parent / link["href"]).resolve()
+        for link in scorecard.select("table.scorecard a")
+    }
     claims = {
-        f"{name}.html#{claim['id']}"
+        SITE / f"{name}.html#{claim['id']}"
         for name in PAGES
-        for claim in parsed(SITE / f"book/{name}.html").select("div.claim:not(.claim-ours)")
+        for claim in parsed(SITE / f"{name}.html").select("div.claim:not(.claim-ours)")
     }
     assert listed == claims != set()
     figures = {link.get_text(): link["href"] for link in scorecard.select("a[href*='#fig-']")}
     for number in range(1, 17):
         page, anchor = figures[f"Figure {number}"].split("#")
-        caption = parsed(SITE / "book" / page).find(id=anchor).figcaption.get_text()
+        caption = parsed(SCORECARD.parent / page).find(id=anchor).figcaption.get_text()
         assert re.search(rf"the paper.s Figure {number}\b", caption)
 
 
 def test_statements_have_the_same_numbers_as_in_the_notebooks():
     written, shown = [], []
-    for notebook in sorted(ROOT.glob("book/*.ipynb")):
+    for notebook in notebooks():
         written += re.findall(r"> \*\*(\w+ \d+ \(.+\))\.\*\*", notebook.read_text(encoding="utf-8"))
-        titles = parsed(SITE / f"book/{notebook.stem}.html").select(".proof .admonition-title")
+        page = parsed(SITE / notebook.relative_to(ROOT).with_suffix(".html"))
+        titles = page.select(".proof .admonition-title")
         shown += [" ".join(title.get_text().split()) for title in titles]
     assert shown == written
     assert "Theorem 2 (Approximate risk)" in shown
@@ -99,7 +127,9 @@ def test_search_finds_minimax(visit, scheme):
 
 
 def test_the_api_reference_keeps_trailing_underscores():
-    names = {name.get_text() for name in parsed(SITE / "book/api.html").select("dd strong")}
+    names = {
+        name.get_text() for name in parsed(SITE / "book/4-manual/3-api.html").select("dd strong")
+    }
     assert {"coef_", "alpha_", "omega_"} <= names
 
 
@@ -116,10 +146,10 @@ def test_the_pdf_holds_the_whole_book():
     subprocess.run([sys.executable, ROOT / "book/_tools/pdf.py"], check=True)
     pdf = PdfReader(ROOT / "_build/book.pdf")
     titles = {entry.title for entry in pdf.outline}
-    expected = {
-        parsed(SITE / f"book/{name}.html").article.h1.get_text().rstrip("#") for name in PAGES
-    }
+    expected = {parsed(SITE / f"{name}.html").article.h1.get_text().rstrip("#") for name in PAGES}
     assert titles == expected
-    figures = sum(len(parsed(SITE / f"book/{name}.html").select("figure")) for name in PAGES)
+    figures = sum(len(parsed(SITE / f"{name}.html").select("figure")) for name in PAGES)
     assert sum(len(page.images) for page in pdf.pages) >= figures
+    links = [note.get_object() for page in pdf.pages for note in page.annotations or []]
+    assert not any(link.get("/A", {}).get("/URI", "").startswith("file:") for link in links)
     assert not any("\\(" in page.extract_text() for page in pdf.pages)  # untypeset mathematics
