@@ -14,6 +14,7 @@ parse:
 
 sphinx:
   local_extensions:
+    running: book/_ext
     scorecard: book/_ext
     site_settings: book/_ext
     theorems: book/_ext
@@ -30,6 +31,7 @@ sphinx:
       - sphinx_proof
       - sphinx-mathjax-offline
       - sphinx_reredirects
+      - running
       - scorecard
       - site_settings
       - theorems
@@ -60,7 +62,7 @@ sphinx:
     nb_execution_show_tb: true
     nb_render_markdown_format: myst
     nb_mime_priority_overrides: [[html, text/markdown, 5]] # see ridgelib.chapters.display.publish
-    myst_heading_anchors: 2
+    myst_heading_anchors: 3
     numfig_format: { figure: "Book figure %s." } # a plain "Figure 3" is the paper's
     autodoc_typehints: none
     autodoc_member_order: bysource

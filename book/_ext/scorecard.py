@@ -1,6 +1,6 @@
-"""Sphinx directives: `claim` shows one of a chapter's checks, and `scorecard` gathers them.
+"""Sphinx directives: `claims` shows a box of a chapter's checks, and `scorecard` gathers them.
 
-A chapter emits the `claim` directive as cell output, so every row comes from a run.
+A chapter emits the `claims` directive as cell output, so every row comes from a run.
 """
 
 import html
@@ -27,25 +27,29 @@ class ScorecardNode(nodes.General, nodes.Element):
     """Stands in for a scorecard until every chapter has been read."""
 
 
-class ClaimDirective(SphinxDirective):
-    """Show a claim, given as JSON, and remember it."""
+class ClaimsDirective(SphinxDirective):
+    """Show a list of claims, given as JSON, and remember them."""
 
     has_content = True
 
     def run(self) -> list[nodes.Node]:
-        """Return the claim's box."""
-        record = json.loads("".join(self.content))
+        """Return one box that holds them all."""
+        rows = map(self._claim, json.loads("".join(self.content)))
+        return [nodes.container("", *rows, classes=["claims"])]
+
+    def _claim(self, record: Record) -> nodes.container:
         record["found"] = record["found"].replace(" ± ", "\N{NBSP}±\N{NBSP}")
         records = self.env.metadata[self.env.docname].setdefault("claims", [])
         record["anchor"] = f"claim-{len(records) + 1}"
         records.append(record)
         heading = nodes.paragraph("", "", _badge(record))
         if record["where"]:
-            heading += nodes.inline(text=f" {record['where']}", classes=["claim-where"])
-        heading += nodes.Text(f" {record['says']}")
-        found = nodes.paragraph(text=record["found"], classes=["claim-found"])
+            heading += nodes.inline(text=f" ({record['where']})", classes=["claim-where"])
+        says = nodes.paragraph("", "", _label(record["speaker"]), nodes.Text(record["says"]))
+        found = nodes.paragraph("", "", _label(record["witness"]))
+        found += nodes.inline(text=record["found"], classes=["claim-found"])
         classes = ["claim", f"claim-{record['verdict']}"]
-        return [nodes.container("", heading, found, ids=[record["anchor"]], classes=classes)]
+        return nodes.container("", heading, says, found, ids=[record["anchor"]], classes=classes)
 
 
 class ScorecardDirective(SphinxDirective):
@@ -64,6 +68,10 @@ def _badge(record: Record) -> nodes.inline:
     return nodes.inline(text=record["title"], classes=classes)
 
 
+def _label(speaker: str) -> nodes.inline:
+    return nodes.inline(text=f"{speaker}: ", classes=["claim-speaker"])
+
+
 def _reading_order(env: BuildEnvironment, page: str) -> Iterator[str]:
     yield page
     for child in env.toctree_includes.get(page, []):
@@ -79,8 +87,10 @@ def _table(app: Sphinx, here: str, chapter: str, records: list[Record]) -> nodes
     for record in records:
         link = make_refnode(app.builder, here, chapter, record["anchor"], _badge(record))
         place = [nodes.strong(text=f"{record['where']}. ")] if record["where"] else []
-        body += _row([*place, nodes.Text(record["says"])], [nodes.Text(record["found"])], [link])
-    head = nodes.thead("", _row(*([nodes.Text(t)] for t in ("Claim", "This run", "Verdict"))))
+        says = [*place, _label(record["speaker"]), nodes.Text(record["says"])]
+        body += _row(says, [_label(record["witness"]), nodes.Text(record["found"])], [link])
+    titles = (records[0]["speaker"], "This run", "Verdict")
+    head = nodes.thead("", _row(*([nodes.Text(title)] for title in titles)))
     widths = (nodes.colspec(colwidth=width) for width in (41, 41, 18))
     group = nodes.tgroup("", *widths, head, body, cols=3)
     return nodes.table("", group, classes=["scorecard", "colwidths-given"])
@@ -115,7 +125,7 @@ def _fill(app: Sphinx, doctree: nodes.document, here: str) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the directives."""
-    app.add_directive("claim", ClaimDirective)
+    app.add_directive("claims", ClaimsDirective)
     app.add_directive("scorecard", ScorecardDirective)
     app.connect("env-updated", lambda app, env: [SCORECARD_PAGE])  # any chapter may have changed
     app.connect("doctree-resolved", _fill)

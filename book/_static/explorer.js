@@ -7,7 +7,7 @@
   const K = 10;
   const LOG_RANGE = [-2, 2];
   const SLIDERS = [
-    { name: "penalty", label: "Penalty λ", min: LOG_RANGE[0], max: LOG_RANGE[1], step: 0.02, value: 0 },
+    { name: "ratio", label: "Tuning ratio λ", min: LOG_RANGE[0], max: LOG_RANGE[1], step: 0.02, value: 0 },
     { name: "size", label: "Size of b", min: 0, max: 12, step: 0.1, value: 3.2 },
     { name: "bound", label: "Assumed bound B", min: 1, max: 12, step: 0.1, value: 3.2 },
     { name: "persistence", label: "Persistence ρ", min: 0, max: 0.9, step: 0.05, value: 0 },
@@ -75,17 +75,17 @@
     ]);
   }
 
-  function drawRisks(svg, { at, minimax }, penalty) {
-    const top = 1.1 * Math.max(1.1 * at(0).risk, at(penalty).risk, at(minimax).risk);
+  function drawRisks(svg, { at, minimax }, ratio) {
+    const top = 1.1 * Math.max(1.1 * at(0).risk, at(ratio).risk, at(minimax).risk);
     const curve = (part) => spaced(...LOG_RANGE, 101).map((t) => [t, at(10 ** t)[part]]);
-    const axes = { x: LOG_RANGE, top, xLabel: "penalty λ", xText: (t) => short(10 ** t) };
+    const axes = { x: LOG_RANGE, top, xLabel: "tuning ratio λ", xText: (t) => short(10 ** t) };
     plot(svg, axes, ({ x, y, line }) => {
       const place = (ratio) => `translate(${x(Math.log10(ratio))} ${y(at(ratio).risk)})`;
       return [
         line("ols", LOG_RANGE.map((t) => [t, at(0).risk])),
         ...["bias", "variance", "risk"].map((part) => line(part, curve(part))),
         `<path class="minimax" d="M-10 0 0-10 10 0 0 10Z" transform="${place(minimax)}"/>`,
-        `<circle class="yours" r="4.5" transform="${place(penalty)}"/>`,
+        `<circle class="yours" r="4.5" transform="${place(ratio)}"/>`,
       ];
     });
   }
@@ -99,7 +99,7 @@
       <div><label for="explorer-${name}">${label}</label> <b id="explorer-${name}-value"></b>
       <input type="range" id="explorer-${name}" min="${min}" max="${max}" step="${step}" value="${value}"></div>`,
     ).join("")}</div>
-    <button type="button">Take the minimax penalty</button>
+    <button type="button">Take the minimax ratio</button>
     <div class="plots">
       <div><b>Density of one estimate</b><svg class="densities" role="img"></svg>
         <p>${key("ridge", "ridge")} ${key("ols", "OLS")}</p></div>
@@ -116,11 +116,11 @@
 
   const slider = (name) => root.querySelector(`#explorer-${name}`);
   const state = {};
-  const read = (name) => (name === "penalty" ? 10 ** slider(name).valueAsNumber : slider(name).valueAsNumber);
+  const read = (name) => (name === "ratio" ? 10 ** slider(name).valueAsNumber : slider(name).valueAsNumber);
 
   function update() {
     const world = model(state);
-    const [ridge, ols] = [world.at(state.penalty), world.at(0)];
+    const [ridge, ols] = [world.at(state.ratio), world.at(0)];
     const values = { ...ridge, ols: ols.risk, minimax: world.minimax, minimaxRisk: world.at(world.minimax).risk };
     for (const { name } of SLIDERS) {
       root.querySelector(`#explorer-${name}-value`).textContent = short(state[name]);
@@ -131,9 +131,9 @@
     }
     const [densities, risks] = root.querySelectorAll("svg");
     drawDensities(densities, ridge, ols);
-    drawRisks(risks, world, state.penalty);
+    drawRisks(risks, world, state.ratio);
     densities.setAttribute("aria-label", `Ridge has mean ${short(ridge.mean)} and standard deviation ${short(ridge.sd)}; OLS has 0 and ${short(ols.sd)}.`);
-    risks.setAttribute("aria-label", `Risk against the penalty. Yours is ${short(ridge.risk)}; OLS has ${short(ols.risk)}.`);
+    risks.setAttribute("aria-label", `Risk against the ratio. Yours is ${short(ridge.risk)}; OLS has ${short(ols.risk)}.`);
   }
 
   for (const { name } of SLIDERS) {
@@ -144,8 +144,8 @@
     });
   }
   root.querySelector("button").addEventListener("click", () => {
-    state.penalty = model(state).minimax; // exact, though the slider snaps to its nearest step
-    slider("penalty").value = Math.log10(state.penalty);
+    state.ratio = model(state).minimax; // exact, though the slider snaps to its nearest step
+    slider("ratio").value = Math.log10(state.ratio);
     update();
   });
   update();

@@ -27,6 +27,8 @@ def anchor(name: str) -> str:
 def chapter(name: str) -> Tag:
     """Return a page's text, with its anchors and links renamed to work in one document."""
     article = read(name).select_one("article.bd-article")
+    for extra in article.select(".run-this-page, figure .legend"):
+        extra.decompose()
     for solution in article.select("details"):
         if "fold" in solution.get("class", []):
             solution["open"] = ""

@@ -6,6 +6,6 @@
 
 from . import figures
 from .claims import Claims
-from .display import equation, say, show, table
+from .display import equation, listed, say, show, table
 
-__all__ = ["Claims", "equation", "figures", "say", "show", "table"]
+__all__ = ["Claims", "equation", "figures", "listed", "say", "show", "table"]

@@ -3,12 +3,16 @@
 import html
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from .display import publish
+from .display import publish, say, show
+
+Record = dict[str, str]
 
 VERDICTS = {
     "proved": "Proved",
@@ -19,13 +23,24 @@ VERDICTS = {
     "ours": "Our finding",
 }
 
+# Who is speaking in a claim's two sentences: the statement, and then the evidence.
+SPEAKERS = {
+    "proved": ("The paper says", "Our check"),
+    "reproduced": ("The paper says", "We find"),
+    "differs": ("The paper says", "We find"),
+    "draw": ("The paper says", "We find"),
+    "note": ("We say", "Evidence"),
+    "ours": ("We say", "Evidence"),
+}
+
 
 class Claims:
     """The checks of one chapter.
 
     A failed check raises AssertionError while the chapter's parameters are at their defaults, or
     when the environment sets RIDGELIB_STRICT. Otherwise a reader is experimenting, and the check
-    reports that the claim no longer applies.
+    reports that the claim no longer applies. The chapter's fixed text cannot follow such a change,
+    so it is marked: once at the top, and in each caption and verdict.
 
     Parameters
     ----------
@@ -37,6 +52,12 @@ class Claims:
 
     def __init__(self, namespace: Mapping[str, Any], **defaults: Any) -> None:
         self._namespace, self._defaults = namespace, defaults
+        self._gathered: list[Record] | None = None
+        if changes := self._changes():
+            say(
+                f"**You have set `{changes}`.** The figures, tables and verdicts below come from "
+                "your run. The text around them still describes the book's values."
+            )
 
     def __call__(
         self, verdict: str, holds: Any, *, says: str, found: str, where: str = "", scope: str = ""
@@ -51,25 +72,67 @@ class Claims:
         evidence = np.asarray(holds)
         if evidence.dtype != bool or evidence.size == 0:
             raise TypeError(f"holds is {holds!r}; pass one or more booleans.")
-        title = f"{VERDICTS[verdict]} {scope}".strip()
+        title, changes = f"{VERDICTS[verdict]} {scope}".strip(), self._changes()
+        speaker, witness = SPEAKERS[verdict]
         if not evidence.all():
-            changes = ", ".join(
-                f"{name} = {self._namespace[name]!r}"
-                for name, default in self._defaults.items()
-                if not np.array_equal(self._namespace[name], default)
-            )
             if not changes or os.environ.get("RIDGELIB_STRICT"):
                 raise AssertionError(f"Expected '{title}' for: {says}\nThis run found: {found}")
-            verdict, title = "lapsed", f"No longer applies, or is not detectable, with {changes}"
-        record = {"verdict": verdict, "title": title, "where": where, "says": says, "found": found}
-        place = f" ({where})" if where else ""
-        colour = "#d55e00" if verdict in ("differs", "lapsed") else "#009e73"
-        publish(
-            plain=f"{title}{place}. {says} {found}",
-            jupyter=(
-                f'<div style="border-left:4px solid {colour};padding:0.3em 0.8em">'
-                f"<b>{html.escape(title)}</b>{html.escape(place)}. {html.escape(says)}<br>"
-                f"{html.escape(found)}</div>"
-            ),
-            site=f"```{{claim}}\n{json.dumps(record)}\n```",
+            verdict, title = "lapsed", "No longer applies, or is not detectable"
+        record = {
+            "verdict": verdict,
+            "title": f"{title}, with {changes}" if changes else title,
+            "where": where,
+            "speaker": speaker,
+            "says": says,
+            "witness": witness,
+            "found": found,
+        }
+        if self._gathered is None:
+            _publish_box([record])
+        else:
+            self._gathered.append(record)
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """Show the claims made inside a ``with`` block in one box, when the block ends."""
+        records: list[Record] = []
+        self._gathered = records
+        try:
+            yield
+        finally:
+            self._gathered = None
+        _publish_box(records)
+
+    def show(self, figure: Figure, name: str, *, caption: str, alt: str) -> None:
+        """Show a figure as `display.show` does, and mark its caption if a parameter has changed."""
+        if changes := self._changes():
+            caption = f"Drawn with {changes}. At the book's values the caption reads: {caption}"
+        show(figure, name, caption=caption, alt=alt)
+
+    def _changes(self) -> str:
+        """Return the parameters that differ from the book's, as in "N = 50, K = 3"."""
+        return ", ".join(
+            f"{name} = {self._namespace[name]!r}"
+            for name, default in self._defaults.items()
+            if not np.array_equal(self._namespace[name], default)
         )
+
+
+def _publish_box(records: list[Record]) -> None:
+    plain, jupyter = [], []
+    for record in records:
+        heading = record["title"] + (f" ({record['where']})" if record["where"] else "")
+        lines = [(record["speaker"], record["says"]), (record["witness"], record["found"])]
+        colour = "#d55e00" if record["verdict"] in ("differs", "lapsed") else "#009e73"
+        plain.append(" ".join([f"{heading}.", *(f"{who}: {what}" for who, what in lines)]))
+        jupyter.append(
+            f'<div style="border-left:4px solid {colour};padding:0.3em 0.8em">'
+            f"<b>{html.escape(heading)}</b>"
+            + "".join(f"<br><i>{who}:</i> {html.escape(what)}" for who, what in lines)
+            + "</div>"
+        )
+    publish(
+        plain="\n".join(plain),
+        jupyter="".join(jupyter),
+        site=f"```{{claims}}\n{json.dumps(records)}\n```",
+    )

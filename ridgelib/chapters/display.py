@@ -14,6 +14,7 @@ from IPython import display as ipython
 from matplotlib.figure import Figure
 
 from .._basics.tables import Table
+from .figures import stack
 
 
 def publish(*, plain: str, jupyter: str, site: str) -> None:
@@ -24,6 +25,12 @@ def publish(*, plain: str, jupyter: str, site: str) -> None:
 def say(text: str) -> None:
     """Show a paragraph of Markdown, so that prose can quote this run's numbers."""
     ipython.display(ipython.Markdown(text))
+
+
+def listed(values: Iterable[object], spec: str = "") -> str:
+    """Format each value by `spec`, and join them as in "1.0, 2.0 and 3.0"."""
+    *first, last = (format(value, spec) for value in values)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def equation(left: str, right: Any) -> None:
@@ -40,12 +47,14 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
 
 
 def show(figure: Figure, name: str, *, caption: str, alt: str) -> None:
-    """Show a figure and close it. On the site it gets a number and the label ``fig-<name>``."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=160)
+    """Show a figure and close it.
+
+    On the site it gets a number, the label ``fig-<name>``, and a second drawing for phones.
+    """
+    source, width = _picture(figure)
+    stack(figure)
+    phone_source, phone_width = _picture(figure)
     plt.close(figure)
-    source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
-    width = round(100 * figure.get_figwidth())
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
     # A backslash makes any punctuation literal in Markdown, and JSON's quoting is also YAML's.
     literal, quoted = (
@@ -60,6 +69,15 @@ def show(figure: Figure, name: str, *, caption: str, alt: str) -> None:
         ),
         site=(
             f"~~~{{figure}} {source}\n:name: fig-{name}\n:width: {width}px\n"
-            f":alt: {quoted}\n\n{literal}\n~~~"
+            f":alt: {quoted}\n\n{literal}\n\n"
+            f"```{{image}} {phone_source}\n:width: {phone_width}px\n:alt: {quoted}\n```\n~~~"
         ),
     )
+
+
+def _picture(figure: Figure) -> tuple[str, int]:
+    """Return a figure as a data address, and its width on the page in pixels."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=160)
+    source = f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    return source, round(100 * figure.get_figwidth())

@@ -30,6 +30,8 @@ COLOURS = {
 
 Panel = tuple[Study, int]  # a study and one of its cases
 
+_PHONE_WIDTH = 3.8  # inches: the text then keeps nearly its size on a 360-pixel column
+
 
 def panels(
     count: int = 1, *, x: str = "", y: str = "", height: float = 3.0, **options: Any
@@ -62,6 +64,23 @@ def legend(figure: Figure, columns: int = 4) -> None:
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
 
 
+def stack(figure: Figure) -> None:
+    """Lay a figure out again for a phone, with its panels one above the other."""
+    first, count = figure.axes[0], len(figure.axes)
+    height = figure.get_figheight() if count == 1 else 0.5 + 0.7 * figure.get_figheight() * count
+    figure.set_size_inches(_PHONE_WIDTH, height)
+    rows = figure.add_gridspec(count, 1)
+    for row, ax in enumerate(figure.axes):
+        ax.set_subplotspec(rows[row])
+        ax.set_ylabel(ax.get_ylabel() or first.get_ylabel())
+        ax.tick_params(labelleft=True)
+    for columns in (3, 2, 1) if figure.legends else ():
+        figure.legends.clear()
+        legend(figure, columns)
+        if figure.legends[0].get_window_extent().width <= figure.bbox.width:
+            break
+
+
 def log_axis(ax: Any, which: str, ticks: Sequence[float] | None = None) -> None:
     """Make the x or y axis logarithmic, with tick labels in plain decimals."""
     ax.set(**{f"{which}scale": "log"})
@@ -89,8 +108,8 @@ def histogram(ax: Any, draws: Array, mean: float, sd: float, rule: str, bins: An
 
 def first_coefficient(cases: Sequence[Panel], population_ratios: Sequence[float]) -> Figure:
     """Plot the first coefficient's error under OLS and minimax, with their Gaussian limits."""
-    figure, axes = panels(len(cases), x=r"$\sqrt{n}(\hat\beta_1-\beta_1)$", y="density")
-    for ax, (study, j), ratio in zip(axes, cases, population_ratios, strict=True):
+    figure, _ = panels(len(cases), x=r"$\sqrt{n}(\hat\beta_1-\beta_1)$", y="density")
+    for ax, (study, j), ratio in zip(figure.axes, cases, population_ratios, strict=True):
         design = study.design
         reach = np.quantile(np.abs(study.errors["OLS"][j, :, 0]), 0.995)
         for rule, limit_ratio in (("OLS", 0.0), ("minimax", ratio)):
@@ -98,6 +117,20 @@ def first_coefficient(cases: Sequence[Panel], population_ratios: Sequence[float]
             draws, sd = study.errors[rule][j, :, 0], np.sqrt(limit.cov[0, 0])
             histogram(ax, draws, limit.mean[0], sd, rule, bins=30)
         ax.set(title=design.cases[j].label, xlim=(-reach, reach))
+    legend(figure)
+    return figure
+
+
+def biases(cases: Sequence[Panel], population_ratios: Sequence[float]) -> Figure:
+    """Plot every coefficient's mean scaled error against its entry of b, with Theorem 1's."""
+    figure, _ = panels(len(cases), x="the coefficient's entry of b", y="mean scaled error")
+    for ax, (study, j), ratio in zip(figure.axes, cases, population_ratios, strict=True):
+        design, b = study.design, study.design.cases[j].b
+        for rule in ("OLS", "minimax"):
+            ax.plot(b, study.errors[rule][j].mean(axis=0), "o", color=COLOURS[rule], label=rule)
+        predicted = limit_distribution(ratio, b, design.sigma, design.omega).mean
+        ax.plot(b, predicted, "+", color=COLOURS["theory"], mew=0.7, label="minimax, Theorem 1")
+        ax.set_title(design.cases[j].label)
     legend(figure)
     return figure
 
@@ -127,20 +160,22 @@ def risk_curves(cases: Sequence[Panel], ratios: Array, *, adjusted: bool = False
 
     With `adjusted`, also outline that band times n/(n − k).
     """
-    figure, axes = panels(len(cases), x="tuning ratio λ", y="risk", sharey=True)
-    for ax, (study, j) in zip(axes, cases, strict=True):
+    figure, _ = panels(len(cases), x="tuning ratio λ", y="risk", sharey=True)
+    for ax, (study, j) in zip(figure.axes, cases, strict=True):
         low, high = np.quantile(study.measures["approximation"][j], [0.025, 0.975], axis=0)
         band = "Theorem 2, central 95%"
         ax.fill_between(ratios, low, high, color=COLOURS["variance"], alpha=0.5, lw=0, label=band)
         if adjusted:
             edges = np.c_[low, high] * study.design.n / (study.design.n - study.design.k)
-            ax.plot(ratios, edges, ":", color=COLOURS["bias"], lw=1.2)[0].set_label("adjusted")
+            label = "the same, adjusted"
+            ax.plot(ratios, edges, ":", color=COLOURS["bias"], lw=1.2)[0].set_label(label)
         mean = study.measures["loss"][j].mean(axis=0)
         ax.plot(ratios, mean, color=COLOURS["theory"], lw=1.4, label="Monte Carlo risk")
         median = np.median(study.ratios["minimax"][j])
         ax.axvline(median, color=COLOURS["minimax"], ls="--", label="median minimax λ")
         ax.set_title(study.design.cases[j].label)
         log_axis(ax, "x", [0.001, 0.01, 0.1, 1])
+    axes = figure.axes
     if axes[0].dataLim.ymax > 40:
         lowest = min(ax.dataLim.ymin for ax in axes)
         highest = max(ax.dataLim.ymax for ax in axes)
@@ -152,15 +187,15 @@ def risk_curves(cases: Sequence[Panel], ratios: Array, *, adjusted: bool = False
 
 def chosen_ratios(cases: Sequence[Panel]) -> Figure:
     """Plot the ratios that LOO-CV and minimax chose."""
-    figure, axes = panels(len(cases), x="chosen ratio λ", y="share of samples", sharey=True)
+    figure, _ = panels(len(cases), x="chosen ratio λ", y="share of samples", sharey=True)
     rules = ("LOO-CV", "minimax")
     chosen = np.array([[study.ratios[rule][j] for rule in rules] for study, j in cases])
     bins = np.geomspace(chosen.min() / 1.01, chosen.max() * 1.01, 36)
     ticks = [tick for tick in (0.001, 0.01, 0.1, 0.3, 1, 2, 5) if tick > bins[0]]
-    for ax, (study, j), pair in zip(axes, cases, chosen, strict=True):
+    for ax, (study, j), pair in zip(figure.axes, cases, chosen, strict=True):
         for rule, ratios in zip(rules, pair, strict=True):
             shares = np.full(len(ratios), 1 / len(ratios))
-            ax.hist(ratios, bins, weights=shares, color=COLOURS[rule], alpha=0.7, label=rule)
+            ax.hist(ratios, list(bins), weights=shares, color=COLOURS[rule], alpha=0.7, label=rule)
         ax.set_title(study.design.cases[j].label)
         log_axis(ax, "x", ticks)
     legend(figure)
@@ -179,10 +214,10 @@ def eigenvalues(design: Design) -> Figure:
 
 def coefficients(design: Design) -> Figure:
     """Plot the true coefficients in each of a design's cases."""
-    figure, axes = panels(
+    figure, _ = panels(
         len(design.cases), x="regressor", y="true coefficient", height=2.6, sharey=True
     )
-    for ax, case in zip(axes, design.cases, strict=True):
+    for ax, case in zip(figure.axes, design.cases, strict=True):
         ax.vlines(np.arange(1, design.k + 1), 0, case.beta, COLOURS["theory"], lw=0.8)
         ax.axhline(0, color=COLOURS["OLS"], lw=0.5)
         ax.set_title(f"{case.label}, ‖β‖ = {np.linalg.norm(case.beta):.2f}")
