@@ -2,6 +2,8 @@
 
 import ast
 import re
+import sys
+import tomllib
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,6 +17,7 @@ from contents import notebooks, pages, parts
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from myst_parser.parsers.docutils_ import Parser
+from running import instructions
 from site_settings import prepare_cache, repository_options, source_fingerprint
 
 from ridgelib.chapters import claims, display, figures
@@ -40,9 +43,9 @@ def test_claims_are_strict_at_the_committed_parameters(cells):
     for cell in cells:
         if "parameters" in cell.metadata.get("tags", []):
             exec(cell.source, {}, parameters)
-        if call := re.search(r"Claims\(globals\(\).*\)", cell.source):
+        if call := re.search(r"(?s)Claims\(\s*globals\(\).*?\)$", cell.source, re.M):
             keywords = ast.parse(call[0], mode="eval").body.keywords
-            assert {word.arg: ast.literal_eval(word.value) for word in keywords} == parameters
+            assert {word.arg: eval(ast.unparse(word.value)) for word in keywords} == parameters
 
 
 def test_a_proof_says_how_far_it_reaches(cells):
@@ -150,6 +153,33 @@ def test_buttons_need_the_repositorys_address():
     assert options["launch_buttons"]["binderhub_url"]
 
 
+def test_the_note_on_running_names_a_repository_only_if_given_one():
+    assert "http" not in instructions("", "").astext()
+    command = 'pip install "ridgelib[chapters] @ git+https://example.invalid/book@main"'
+    assert command in instructions("https://example.invalid/book", "main").astext()
+
+
+def test_the_chapters_extra_covers_what_the_notebooks_import(cells):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    requirements = project["dependencies"] + project["optional-dependencies"]["chapters"]
+    installed = {re.match(r"[\w-]+", line)[0] for line in requirements} | {"ridgelib"}
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    imported = set(re.findall(r"^(?:import|from) (\w+)", code, re.M)) - sys.stdlib_module_names
+    assert {name.replace("sklearn", "scikit-learn") for name in imported} <= installed
+
+
+def test_a_figure_is_stacked_for_phones():
+    figure, axes = figures.panels(3, y="risk", sharey=True)
+    for number, ax in enumerate(axes):
+        ax.plot([0, 1], label=f"a rather long name for curve {number}")
+    figures.legend(figure)
+    figures.stack(figure)
+    figure.draw_without_rendering()
+    assert all(upper.bbox.y0 > lower.bbox.y1 for upper, lower in pairwise(axes))
+    assert all(ax.get_ylabel() == "risk" and ax.get_yticklabels() for ax in axes)
+    assert figure.legends[0].get_window_extent().width <= figure.bbox.width
+
+
 @pytest.fixture
 def shown(monkeypatch):
     outputs = []
@@ -171,6 +201,28 @@ def test_a_false_claim_fails_at_the_defaults_and_lapses_elsewhere(shown, monkeyp
     monkeypatch.setenv("RIDGELIB_STRICT", "1")
     with pytest.raises(AssertionError):
         claim("reproduced", False, says="It is so.", found="It is not.")
+
+
+def test_claims_made_together_share_one_box_and_say_who_speaks(shown):
+    claim = claims.Claims({})
+    with claim.together():
+        claim("differs", True, says="It is close.", found="It is far.")
+        claim("note", True, says="It is odd.", found="It is 3.")
+    (box,) = shown
+    assert "The paper says: It is close. We find: It is far." in box["plain"]
+    assert "We say: It is odd." in box["plain"]
+
+
+def test_a_changed_parameter_marks_the_text_the_captions_and_the_verdicts(shown, monkeypatch):
+    marked = []
+    monkeypatch.setattr(claims, "say", marked.append)
+    monkeypatch.setattr(claims, "show", lambda *_, caption, alt: marked.append(caption))
+    claims.Claims({"N": 500}, N=500).show(None, "name", caption="It fits.", alt="")
+    assert marked.pop() == "It fits."
+    claim = claims.Claims({"N": 20}, N=500)
+    claim.show(None, "name", caption="It fits.", alt="")
+    claim("reproduced", True, says="It is so.", found="So.")
+    assert ["N = 20" in text for text in (*marked, shown[0]["plain"])] == [True] * 3
 
 
 @pytest.mark.parametrize("holds", [[], 0.3, None, "yes"])

@@ -38,15 +38,15 @@ def drawn(page, plot, name):
 
 
 @pytest.mark.parametrize(
-    ("penalty", "size", "bound", "persistence"),
+    ("log_ratio", "size", "bound", "persistence"),
     [(0, 3.2, 3.2, 0), (-1.5, 12, 1, 0.9), (0.8, 2, 9, 0.5), (2, 0, 12, 0.8)],
 )
-def test_sliders_draw_what_ridgelib_computes(visit, penalty, size, bound, persistence):
+def test_sliders_draw_what_ridgelib_computes(visit, log_ratio, size, bound, persistence):
     page = visit(PAGE, scheme="file")
-    settings = {"penalty": penalty, "size": size, "bound": bound, "persistence": persistence}
+    settings = {"ratio": log_ratio, "size": size, "bound": bound, "persistence": persistence}
     for name, value in settings.items():
         page.locator(f"#explorer-{name}").fill(str(value))
-    design, ratio = rl.designs.autoregressive(persistence), 10.0**penalty
+    design, ratio = rl.designs.autoregressive(persistence), 10.0**log_ratio
     b, moments = np.full(10, size / np.sqrt(10)), (design.sigma, design.omega)
     minimax = rl.minimax_ratio(*moments, bound)
 

@@ -2,6 +2,7 @@ import re
 import subprocess
 import sys
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -56,11 +57,12 @@ def test_page_renders_cleanly(visit, name, scheme, width):
     assert page.locator(".stderr, .traceback, .problematic, .system-message").count() == 0
     assert page.locator(".pasted-text:empty, .claim-found:empty").count() == 0
     assert not re.findall(LITTER, page.evaluate(READER_TEXT))
-    images = page.locator("article img").evaluate_all(
-        "all => all.map(i => [i.naturalWidth, i.alt])"
+    images = page.locator("article img:visible").evaluate_all(
+        "all => all.map(i => [i.naturalWidth, i.clientWidth, i.alt])"
     )
-    assert all(pixels > 0 and " " in alt for pixels, alt in images)
-    assert page.locator("article figure:has(.caption-number)").count() == len(images)
+    # Figures are drawn at 160 pixels an inch and meant for 100, so 0.5 is four fifths of full size.
+    assert all(shown > 0.5 * pixels > 0 and " " in alt for pixels, shown, alt in images)
+    assert page.locator("article figure:visible:has(.caption-number)").count() == len(images)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.locator("article.bd-article").evaluate("a => a.scrollWidth <= a.clientWidth + 1")
 
@@ -74,6 +76,26 @@ def test_internal_links_lead_somewhere(name):
             target = (source.parent / unquote(url.path)).resolve() if url.path else source
             assert target.is_file(), link
             assert not url.fragment or parsed(target).find(id=unquote(url.fragment)), link
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_verdict_boxes_do_not_stand_in_a_row(name):
+    blocks = parsed(SITE / f"{name}.html").select("div.claims, section > p, figure, h2, h3")
+    boxes = ["claims" in block.get("class", []) for block in blocks]
+    assert (True, True) not in pairwise(boxes)
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_a_transpose_on_the_top_line_keeps_its_crossbar(visit, width):
+    page = visit("book/1-theory/1-setting.html", width=width)
+    page.evaluate(TYPESET)
+    equation = page.locator("div.math:has(mjx-c.mjx-c22A4)").first  # U+22A4 is the transpose
+    equation.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
+    box = equation.bounding_box()
+    around = {**box, "y": box["y"] - 8, "height": box["height"] + 16}
+    clipped = page.screenshot(clip=around)
+    page.add_style_tag(content="div.math, div.math * { overflow: visible !important; }")
+    assert page.screenshot(clip=around) == clipped
 
 
 @pytest.mark.parametrize("name", RELEASED)
