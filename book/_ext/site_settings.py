@@ -66,8 +66,13 @@ def _write_figures_as_files(app: Sphinx) -> None:
     app.builder.supported_data_uri_images = False
 
 
+def _name_figures_briefly(app: Sphinx, *_: object) -> None:
+    app.env.original_image_uri.clear()  # or the log prints each figure's whole data address
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the hooks."""
     app.connect("config-inited", _configure, priority=100)
     app.connect("builder-inited", _write_figures_as_files)
+    app.connect("doctree-resolved", _name_figures_briefly)
     return {"parallel_read_safe": True}

@@ -1,13 +1,14 @@
-"""Turn a notebook's quoted theorems into sphinx-proof environments.
+"""Make a notebook's theorems and numbered equations read on the site as they do in Jupyter.
 
 A chapter writes ``> **Theorem 1 (Title).**`` and continues the quotation, which reads well in any
-Jupyter. The directive that the site needs would show there as raw text.
+Jupyter. The sphinx-proof directive that it becomes on the site would show there as raw text.
 """
 
 import json
 import re
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 _STATEMENT = re.compile(
@@ -36,7 +37,16 @@ def _rewrite(app: Sphinx, docname: str, source: list[str]) -> None:
         source[0] = json.dumps(notebook)
 
 
+def _keep_numbers(app: Sphinx, doctree: nodes.document) -> None:
+    """Stop Sphinx from wrapping a numbered equation in `split`, which forbids a number."""
+    for block in doctree.findall(nodes.math_block):
+        if r"\tag{" in block.astext():
+            block["nowrap"] = True
+            block[:] = [nodes.Text(rf"\[{block.astext()}\]")]
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
-    """Register the rewrite."""
+    """Register the rewrites."""
+    app.connect("doctree-read", _keep_numbers)
     app.connect("source-read", _rewrite)
     return {"parallel_read_safe": True}

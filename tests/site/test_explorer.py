@@ -86,5 +86,5 @@ def test_it_works_by_keyboard_on_a_phone_in_the_dark(visit):
 
 
 def test_the_static_figure_shows_only_without_javascript(visit):
-    expect(visit(PAGE, java_script_enabled=False).locator("#fig-explorer img")).to_be_visible()
-    expect(visit(PAGE).locator("#fig-explorer img")).to_be_hidden()
+    expect(visit(PAGE, java_script_enabled=False).locator("#fig-explorer img").first).to_be_visible()
+    expect(visit(PAGE).locator("#fig-explorer img").first).to_be_hidden()

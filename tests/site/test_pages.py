@@ -63,6 +63,11 @@ def test_page_renders_cleanly(visit, name, scheme, width):
     # Figures are drawn at 160 pixels an inch and meant for 100, so 0.5 is four fifths of full size.
     assert all(shown > 0.5 * pixels > 0 and " " in alt for pixels, shown, alt in images)
     assert page.locator("article figure:visible:has(.caption-number)").count() == len(images)
+    starts = page.locator("div.math mjx-math").evaluate_all(
+        "all => all.map(e => e.getBoundingClientRect().x"
+        " - e.closest('div').getBoundingClientRect().x)"
+    )
+    assert min(starts, default=0) > -1  # what overflows to the left cannot be scrolled to
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.locator("article.bd-article").evaluate("a => a.scrollWidth <= a.clientWidth + 1")
 
