@@ -56,12 +56,16 @@ def panels(
 
 
 def legend(figure: Figure, columns: int = 4) -> None:
-    """Put one legend for all panels above them."""
+    """Put one legend for all panels above them, in as many columns as fit."""
     entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+    for fewer in range(columns, 0, -1):
+        figure.legends.clear()
+        box = figure.legend(entries.values(), entries, loc="outside upper center", ncols=fewer)
+        if box.get_window_extent().width <= figure.bbox.width:
+            break
 
 
 def stack(figure: Figure) -> None:
@@ -74,11 +78,8 @@ def stack(figure: Figure) -> None:
         ax.set_subplotspec(rows[row])
         ax.set_ylabel(ax.get_ylabel() or first.get_ylabel())
         ax.tick_params(labelleft=True)
-    for columns in (3, 2, 1) if figure.legends else ():
-        figure.legends.clear()
-        legend(figure, columns)
-        if figure.legends[0].get_window_extent().width <= figure.bbox.width:
-            break
+    if figure.legends:
+        legend(figure)
 
 
 def log_axis(ax: Any, which: str, ticks: Sequence[float] | None = None) -> None:
@@ -121,16 +122,17 @@ def first_coefficient(cases: Sequence[Panel], population_ratios: Sequence[float]
     return figure
 
 
-def biases(cases: Sequence[Panel], population_ratios: Sequence[float]) -> Figure:
+def biases(cases: Sequence[Panel], ratios: Sequence[float]) -> Figure:
     """Plot every coefficient's mean scaled error against its entry of b, with Theorem 1's."""
     figure, _ = panels(len(cases), x="the coefficient's entry of b", y="mean scaled error")
-    for ax, (study, j), ratio in zip(figure.axes, cases, population_ratios, strict=True):
+    for ax, (study, j), ratio in zip(figure.axes, cases, ratios, strict=True):
         design, b = study.design, study.design.cases[j].b
         for rule in ("OLS", "minimax"):
             ax.plot(b, study.errors[rule][j].mean(axis=0), "o", color=COLOURS[rule], label=rule)
         predicted = limit_distribution(ratio, b, design.sigma, design.omega).mean
         ax.plot(b, predicted, "+", color=COLOURS["theory"], mew=0.7, label="minimax, Theorem 1")
-        ax.set_title(design.cases[j].label)
+        slope = study.errors["minimax"][j].mean(axis=0) @ b / (b @ b)
+        ax.set_title(f"{design.cases[j].label}, slope {slope:.2f}".replace("-", "−"))
     legend(figure)
     return figure
 
