@@ -16,6 +16,7 @@ sphinx:
   local_extensions:
     running: book/_ext
     scorecard: book/_ext
+    side_by_side: book/_ext
     site_settings: book/_ext
     theorems: book/_ext
   config:
@@ -33,6 +34,7 @@ sphinx:
       - sphinx_reredirects
       - running
       - scorecard
+      - side_by_side
       - site_settings
       - theorems
     redirects: # every address that has been released, and where its page is now
@@ -45,11 +47,11 @@ sphinx:
       book/dgp2: 2-simulations/2-dgp2.html
       book/dgp3: 2-simulations/3-dgp3.html
       book/scorecard: 2-simulations/4-scorecard.html
-      book/omega: 3-beyond/1-omega.html
-      book/bound: 3-beyond/2-bound.html
-      book/limits: 3-beyond/3-limits.html
-      book/auto: 3-beyond/4-auto.html
-      book/forecast: 3-beyond/5-forecast.html
+      book/omega: 3-beyond/2-omega.html
+      book/bound: 3-beyond/3-bound.html
+      book/limits: 3-beyond/4-limits.html
+      book/auto: 3-beyond/5-auto.html
+      book/forecast: 3-beyond/6-evidence.html#a-real-forecast
       book/evidence: 3-beyond/6-evidence.html
       book/intervals: 3-beyond/7-intervals.html
       book/penalty: 3-beyond/8-penalty.html

@@ -19,11 +19,11 @@ parts:
       - file: book/2-simulations/4-scorecard
   - caption: Beyond the paper (ours)
     chapters:
-      - file: book/3-beyond/1-omega
-      - file: book/3-beyond/2-bound
-      - file: book/3-beyond/3-limits
-      - file: book/3-beyond/4-auto
-      - file: book/3-beyond/5-forecast
+      - file: book/3-beyond/1-cross-validation
+      - file: book/3-beyond/2-omega
+      - file: book/3-beyond/3-bound
+      - file: book/3-beyond/4-limits
+      - file: book/3-beyond/5-auto
       - file: book/3-beyond/6-evidence
       - file: book/3-beyond/7-intervals
       - file: book/3-beyond/8-penalty

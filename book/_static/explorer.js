@@ -6,9 +6,10 @@
 
   const K = 10;
   const LOG_RANGE = [-2, 2];
+  const LARGEST_SIZE = 12;
   const SLIDERS = [
     { name: "ratio", label: "Tuning ratio λ", min: LOG_RANGE[0], max: LOG_RANGE[1], step: 0.02, value: 0 },
-    { name: "size", label: "Size of b", min: 0, max: 12, step: 0.1, value: 3.2 },
+    { name: "size", label: "Size of b", min: 0, max: LARGEST_SIZE, step: 0.1, value: 3.2 },
     { name: "bound", label: "Assumed bound B", min: 1, max: 12, step: 0.1, value: 3.2 },
     { name: "persistence", label: "Persistence ρ", min: 0, max: 0.9, step: 0.05, value: 0 },
   ];
@@ -19,6 +20,7 @@
     ols: "OLS risk",
     minimax: "Minimax λ",
     minimaxRisk: "Minimax risk",
+    cvRisk: "LOO-CV risk",
   };
 
   // Theorems 1 to 3 with Σ = I, Ω = omega · I and equal entries in b.
@@ -30,7 +32,30 @@
       const [mean, sd] = [-Math.sqrt(bias / K), Math.sqrt(variance / K)];
       return { bias, variance, risk: bias + variance, mean, sd };
     };
-    return { at, minimax: (K * omega) / bound ** 2 };
+    return { at, minimax: (K * omega) / bound ** 2, cvRisk: crossValidatedRisk(size, omega) };
+  }
+
+  // The chance that a chi-squared variable exceeds x. The sum needs even degrees of freedom.
+  function chiSquaredTail(dof, x) {
+    let [term, total] = [Math.exp(-x / 2), 0];
+    for (let i = 1; i <= dof / 2; i++) [total, term] = [total + term, (term * x) / (2 * i)];
+    return total;
+  }
+
+  // Equation (5) of the chapter on cross-validation, on an unrestricted grid. There t/τ is a
+  // Poisson mixture of chi-squared variables, and the mean over each one has a closed form.
+  function crossValidatedRisk(size, tau) {
+    const [rate, kink] = [size ** 2 / (2 * tau), K / tau];
+    let [weight, risk] = [Math.exp(-rate), -tau * K];
+    for (let i = 0; i < 2 * rate + 40; i++) {
+      const dof = K + 2 * i;
+      const meanBelow = tau * dof * (1 - chiSquaredTail(dof + 2, kink)); // of t, where t < K
+      const inverseAbove = chiSquaredTail(dof - 2, kink) / (tau * (dof - 2)); // of 1/t, elsewhere
+      const above = K * (K - 2 * tau * K + 4 * tau) * inverseAbove + 2 * tau * K * chiSquaredTail(dof, kink);
+      risk += weight * (meanBelow + above);
+      weight *= rate / (i + 1);
+    }
+    return risk;
   }
 
   const density = (z, { mean, sd }) =>
@@ -90,6 +115,18 @@
     });
   }
 
+  function drawSizes(svg, settings) {
+    const worlds = spaced(0, LARGEST_SIZE, 49).map((size) => [size, model({ ...settings, size })]);
+    const curve = (risk) => worlds.map(([size, world]) => [size, risk(world)]);
+    const top = 1.5 * worlds[0][1].at(0).risk;
+    plot(svg, { x: [0, LARGEST_SIZE], top, xLabel: "size of b" }, ({ line }) => [
+      line("here", [[settings.size, 0], [settings.size, top]]),
+      line("ols", curve(({ at }) => at(0).risk)),
+      line("cv", curve(({ cvRisk }) => cvRisk)),
+      line("ridge", curve(({ at, minimax }) => at(minimax).risk)),
+    ]);
+  }
+
   const key = (name, words) => `<span class="key ${name}">${words}</span>`;
   const root = document.createElement("div");
   root.id = "explorer";
@@ -106,6 +143,8 @@
       <div><b>Prediction risk</b><svg class="risks" role="img"></svg>
         <p>${key("risk", "risk")} ${key("bias", "squared bias")} ${key("variance", "variance")}
         ${key("ols", "OLS")} <span><i>●</i> your λ</span> <span><i>◇</i> minimax λ</span></p></div>
+      <div><b>What the bound buys</b><svg class="sizes" role="img"></svg>
+        <p>${key("ridge", "minimax")} ${key("cv", "LOO-CV")} ${key("ols", "OLS")} ${key("here", "your b")}</p></div>
     </div>
     <div class="readouts" role="status">${Object.entries(READOUTS)
       .map(([name, label]) => `<div>${label} <b data-readout="${name}"></b></div>`)
@@ -121,7 +160,8 @@
   function update() {
     const world = model(state);
     const [ridge, ols] = [world.at(state.ratio), world.at(0)];
-    const values = { ...ridge, ols: ols.risk, minimax: world.minimax, minimaxRisk: world.at(world.minimax).risk };
+    const { minimax, cvRisk } = world;
+    const values = { ...ridge, ols: ols.risk, minimax, minimaxRisk: world.at(minimax).risk, cvRisk };
     for (const { name } of SLIDERS) {
       root.querySelector(`#explorer-${name}-value`).textContent = short(state[name]);
       slider(name).setAttribute("aria-valuetext", short(state[name]));
@@ -129,9 +169,11 @@
     for (const readout of root.querySelectorAll("[data-readout]")) {
       readout.textContent = short(values[readout.dataset.readout]);
     }
-    const [densities, risks] = root.querySelectorAll("svg");
+    const [densities, risks, sizes] = root.querySelectorAll("svg");
     drawDensities(densities, ridge, ols);
     drawRisks(risks, world, state.ratio);
+    drawSizes(sizes, state);
+    sizes.setAttribute("aria-label", `Risk against the size of b. At yours, minimax has ${short(values.minimaxRisk)} and LOO-CV ${short(cvRisk)}.`);
     densities.setAttribute("aria-label", `Ridge has mean ${short(ridge.mean)} and standard deviation ${short(ridge.sd)}; OLS has 0 and ${short(ols.sd)}.`);
     risks.setAttribute("aria-label", `Risk against the ratio. Yours is ${short(ridge.risk)}; OLS has ${short(ols.risk)}.`);
   }

@@ -18,7 +18,9 @@ from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from myst_parser.parsers.docutils_ import Parser
 from running import instructions
+from side_by_side import run_all
 from site_settings import prepare_cache, repository_options, source_fingerprint
+from sphinx.errors import ExtensionError
 
 from ridgelib.chapters import claims, display, figures
 
@@ -117,6 +119,20 @@ def test_stray_files_and_noisy_runs_leave_the_cache(tmp_path):
     prepare_cache(tmp_path / "current")
     assert [path.name for path in tmp_path.iterdir()] == ["current"]
     assert [record.uri for record in runs.list_cache_records()] == ["stdout"]
+
+
+def test_notebooks_run_side_by_side_are_cached_unless_they_fail(tmp_path):
+    good, bad = tmp_path / "good.ipynb", tmp_path / "bad.ipynb"
+    for path, code in ((good, "open('runs', 'a').write('x')"), (bad, "assert 1 > 2")):
+        nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)]), path)
+    notebook = nbformat.read(good, as_version=4)
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, good)
+    run_all([good], tmp_path / "cache", timeout=60)
+    with pytest.raises(ExtensionError, match=r"bad\.ipynb failed"):
+        run_all([good, bad], tmp_path / "cache", timeout=60)
+    assert (tmp_path / "runs").read_text() == "x"
+    assert len(get_cache(tmp_path / "cache").list_cache_records()) == 1
 
 
 @pytest.mark.parametrize(

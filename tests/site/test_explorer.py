@@ -18,6 +18,15 @@ def readouts(page):
     return dict(pairs)
 
 
+def leave_one_out_risk(size, tau):
+    """Integrate ‖κb̃ − b‖² directly, over b̃'s part along b and the length of the rest."""
+    along = size + np.sqrt(tau) * np.linspace(-7, 7, 401)[:, None]
+    across = np.sqrt(tau) * np.linspace(0.01, 9, 400)
+    weights = stats.norm.pdf(along, size, np.sqrt(tau)) * stats.chi.pdf(across / np.sqrt(tau), 9)
+    kappa = np.maximum(0, 1 - 10 / (along**2 + across**2))
+    return np.average((kappa * along - size) ** 2 + (kappa * across) ** 2, weights=weights)
+
+
 def drawn(page, plot, name):
     """Return a curve in data units, read back through the plot's own tick labels."""
     svg = page.locator(f"#explorer svg.{plot}")
@@ -55,6 +64,12 @@ def test_sliders_draw_what_ridgelib_computes(visit, log_ratio, size, bound, pers
         return {"risk": risk, "variance": variance, "bias": risk - variance}
 
     others = {"ols": parts(0)["risk"], "minimax": minimax, "minimaxRisk": parts(minimax)["risk"]}
+    tau = design.omega[0, 0]
+    others["cvRisk"] = leave_one_out_risk(size, tau)
+    sizes, heights = drawn(page, "sizes", "cv")
+    assert_allclose(heights[::8], [leave_one_out_risk(x, tau) for x in sizes[::8]], rtol=1e-3)
+    sizes, heights = drawn(page, "sizes", "ridge")
+    assert_allclose(heights, [rl.excess_risk(minimax, x * np.eye(10)[0], *moments) for x in sizes])
     assert readouts(page) == pytest.approx(parts(ratio) | others, rel=0.005)  # three digits
     for part in ("bias", "variance", "risk"):
         logs, heights = drawn(page, "risks", part)
@@ -86,5 +101,7 @@ def test_it_works_by_keyboard_on_a_phone_in_the_dark(visit):
 
 
 def test_the_static_figure_shows_only_without_javascript(visit):
-    expect(visit(PAGE, java_script_enabled=False).locator("#fig-explorer img").first).to_be_visible()
+    expect(
+        visit(PAGE, java_script_enabled=False).locator("#fig-explorer img").first
+    ).to_be_visible()
     expect(visit(PAGE).locator("#fig-explorer img").first).to_be_hidden()

@@ -1,0 +1,72 @@
+"""Run the notebooks side by side before Sphinx reads them, which it does one at a time.
+
+Much of a chapter is imports, SymPy and plotting, which use one core. The results go into the
+cache, where myst-nb finds them.
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+import joblib
+import nbformat
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import ExtensionError
+from sphinx.util import logging
+
+_MOST_KERNELS = 4  # each takes about half a gigabyte, and more cores go to their simulations
+_CORE_LIMITS = ("LOKY_MAX_CPU_COUNT", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
+
+
+def run_all(paths: list[Path], cache_path: str, timeout: int) -> None:
+    """Execute each notebook that the cache lacks, and store it there."""
+    cache, missing = get_cache(cache_path), []
+    for path in paths:
+        try:
+            cache.match_cache_notebook(nbformat.read(path, as_version=4))
+        except KeyError:
+            missing.append(path)
+    if not missing:
+        return
+    kernels = min(len(missing), joblib.cpu_count(), _MOST_KERNELS)
+    with ThreadPoolExecutor(kernels) as pool:
+        cores = joblib.cpu_count() // kernels
+        runs = [pool.submit(_run, path, cores, timeout) for path in missing]
+        try:
+            for run in as_completed(runs):
+                bundle = run.result()
+                cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+                logging.getLogger(__name__).info(f"Ran {Path(bundle.uri).name}")
+        finally:
+            pool.shutdown(cancel_futures=True)  # after a failure or an interrupt, start no more
+
+
+def _run(path: Path, cores: int, timeout: int) -> CacheBundleIn:
+    notebook = nbformat.read(path, as_version=4)
+    client = NotebookClient(notebook, timeout=timeout, record_timing=False)
+    environment = os.environ | dict.fromkeys(_CORE_LIMITS, str(cores))
+    try:
+        client.execute(cwd=path.parent, env=environment)
+    except CellExecutionError as error:
+        raise ExtensionError(f"{path} failed.\n{error}") from None
+    return CacheBundleIn(notebook, str(path))
+
+
+def _before_reading(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    # Later parts hold the slow chapters. Starting there leaves short ones to even out the end.
+    ordered = sorted(pages, key=lambda page: (page.count("/"), page), reverse=True)
+    paths = [Path(env.doc2path(page)) for page in ordered]
+    notebooks = [path for path in paths if path.suffix == ".ipynb"]
+    run_all(notebooks, app.config.nb_execution_cache_path, app.config.nb_execution_timeout)
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Register the hook."""
+    app.connect("env-before-read-docs", _before_reading)
+    return {"parallel_read_safe": True}
