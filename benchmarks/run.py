@@ -1,6 +1,7 @@
-"""Measure each speed and memory target side by side, and rewrite results.md."""
+"""Time ridgelib beside what a user would otherwise run, and rewrite results.md."""
 
 import datetime
+import inspect
 import platform
 import statistics
 import time
@@ -13,17 +14,18 @@ from pathlib import Path
 
 import joblib
 import numpy as np
+import statsmodels.api as sm
 from fastridge import RidgeEM
-from sklearn.linear_model import Ridge, RidgeCV
-from threadpoolctl import threadpool_limits
+from sklearn.linear_model import BayesianRidge, Ridge, RidgeCV
 
 import ridgelib as rl
 
 Task = Callable[[], object]
-Row = tuple[str, str, str, str]
+Row = tuple[str, ...]
 
 REPETITIONS, BASELINE_REPETITIONS = 2000, 3
 GRID = rl.rules.PAPER_GRID
+PEER_COLUMNS = "`ridgelib`", "Time", "Instead of", "Its time", "Ours / its"
 
 
 def seconds(*tasks: Task, rounds: int, calls: int = 1) -> list[float]:
@@ -59,22 +61,9 @@ def megabytes(value: float) -> str:
     return f"{value / 1e6:.3g} MB"
 
 
-def compare(
-    name: str,
-    top: float,
-    bottom: float,
-    *,
-    least: float = 0,
-    most: float = 0,
-    unit: Callable[[float], str] = duration,
-) -> Row:
-    """Format two measurements, their ratio, and whether the ratio meets its target."""
-    ratio, pair = top / bottom, f"{unit(top)} / {unit(bottom)}"
-    target = ""
-    if least or most:
-        met = ratio >= least if least else ratio <= most
-        target = f"{'≥' if least else '≤'} {least or most:g}: {'met' if met else '**missed**'}"
-    return name, pair, f"{ratio:.3g}", target
+def against(ours: str, our_time: float, peer: str, peer_time: float, note: str = "") -> Row:
+    """Format two times, and ours as a multiple of the peer's."""
+    return ours, duration(our_time), peer, duration(peer_time) + note, f"{our_time / peer_time:.2g}"
 
 
 def ridgecv(sample: rl.Sample) -> None:
@@ -82,17 +71,92 @@ def ridgecv(sample: rl.Sample) -> None:
     RidgeCV(sample.n * GRID, cv=None, fit_intercept=False).fit(sample.X, sample.y)
 
 
-def floor(design: rl.Design, rng: np.random.Generator) -> None:
-    """Do only the draw, one eigh, and the LOO products on the full grid for the three cases."""
-    X, _ = design.draw(rng)
-    spectrum, basis = np.linalg.eigh(X.T @ X)
-    components, weights = X @ basis, 1 / np.add.outer(spectrum, GRID)
-    for _ in range(1 + len(design.cases)):
-        components @ weights
+def small_fits() -> Iterator[Row]:
+    """DGP-2's data, with 500 rows and 50 regressors, at each of its three R²."""
+    yield PEER_COLUMNS
+    design = rl.designs.dgp2()
+    for sample, case in zip(design.samples(), design.cases, strict=True):
+        models = {
+            "`AutoRidge`": rl.AutoRidge(),
+            "minimax": rl.MinimaxRidge(case.radius),
+            "`RidgeCV`, 100 penalties": RidgeCV(sample.n * np.geomspace(1e-6, 1e4, 100)),
+            "`BayesianRidge`": BayesianRidge(),
+            "`RidgeEM`": RidgeEM(),
+        }
+        fits = (partial(model.fit, sample.X, sample.y) for model in models.values())
+        times = dict(zip(models, seconds(*fits, rounds=7, calls=15), strict=True))
+        (times["`RidgeCV`, 500 penalties"],) = seconds(partial(ridgecv, sample), rounds=5)
+        pairs = [("`AutoRidge`", peer) for peer in list(models)[2:]]
+        for ours, peer in [
+            *pairs,
+            ("minimax", "`RidgeCV`, 500 penalties"),
+            ("minimax", "`RidgeEM`"),
+        ]:
+            yield against(f"{ours}, {case.label}", times[ours], peer, times[peer])
+
+
+def tall(n: int, k: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return mildly persistent data, stored row by row."""
+    X, errors = rl.designs.autoregressive(0.5, n=n, k=k).draw(np.random.default_rng(0))
+    return np.ascontiguousarray(X), errors + X.sum(axis=1) / np.sqrt(n)
+
+
+def tall_fits() -> Iterator[Row]:
+    """100,000 rows and 100 regressors.
+
+    Against statsmodels, HAC has 20 Bartlett lags on both sides, and the
+    clusters have ten rows each.
+    """
+    yield PEER_COLUMNS
+    X, y = tall(100_000, 100)
+    groups, ols = np.arange(len(y)) // 10, partial(sm.OLS, y, sm.add_constant(X))
+    tasks = {
+        "`Ridge`, untuned": partial(Ridge().fit, X, y),
+        "`BayesianRidge`": partial(BayesianRidge().fit, X, y),
+        "`RidgeEM`": partial(RidgeEM().fit, X, y),
+        "statsmodels OLS, HAC": lambda: ols().fit(cov_type="HAC", cov_kwds={"maxlags": 20}),
+        "statsmodels OLS, clustered": lambda: ols().fit("pinv", "cluster", {"groups": groups}),
+        "`AutoRidge`": partial(rl.AutoRidge().fit, X, y),
+        "`AutoRidge`, HAC": partial(rl.AutoRidge(covariance="hac").fit, X, y),
+        "minimax": partial(rl.MinimaxRidge(10).fit, X, y),
+        "minimax, HAC": partial(rl.MinimaxRidge(10, covariance="hac").fit, X, y),
+        "OLS, HAC": partial(rl.FixedRidge(0, covariance=rl.HAC(lags=20)).fit, X, y),
+        "OLS, clustered": partial(rl.FixedRidge(0, covariance="cluster").fit, X, y, groups),
+    }
+    times = dict(zip(tasks, seconds(*tasks.values(), rounds=5), strict=True))
+    for ours, peer in [
+        *((ours, "`Ridge`, untuned") for ours in list(tasks)[5:9]),
+        ("`AutoRidge`", "`BayesianRidge`"),
+        ("`AutoRidge`", "`RidgeEM`"),
+        ("OLS, HAC", "statsmodels OLS, HAC"),
+        ("OLS, clustered", "statsmodels OLS, clustered"),
+    ]:
+        yield against(ours, times[ours], peer, times[peer])
+
+
+def more_rows() -> Iterator[Row]:
+    """50 regressors. The memory is what a million rows need beyond X, as a multiple of X."""
+    yield "Fit", "100,000 rows", "1,000,000 rows", "Time grows by", "Extra memory / X"
+    X, y = tall(1_000_000, 50)
+    choices = {name: name for name in ("homoskedastic", "robust", "cluster", "hac")}
+    choices |= {"Parzen, 2,000 lags": rl.HAC("parzen", 2000), "quadratic-spectral": rl.HAC("qs")}
+    models = {f"minimax, {name}": rl.MinimaxRidge(10, covariance=c) for name, c in choices.items()}
+    models |= {
+        f"`AutoRidge`, {c}": rl.AutoRidge(covariance=c) for c in ("robust", "cluster", "hac")
+    }
+    for name, model in models.items():
+        small, large = (
+            partial(model.fit, X[:n], y[:n], np.arange(n) // 10 if "cluster" in name else None)
+            for n in (100_000, 1_000_000)
+        )
+        short, long = seconds(small, large, rounds=3)
+        memory = peak_bytes(large) / X.nbytes
+        yield name, duration(short), duration(long), f"{long / short:.1f}", f"{memory:.2f}"
 
 
 def studies() -> Iterator[Row]:
-    """Time the paper's studies in full, against RidgeCV scaled up from a few repetitions."""
+    """2,000 repetitions each. The loop is timed on three fits of each case, and scaled up."""
+    yield PEER_COLUMNS
     families = {
         "DGP-1, six sizes": [rl.designs.dgp1(n) for n in range(500, 3001, 500)],
         "DGP-2": [rl.designs.dgp2()],
@@ -104,71 +168,19 @@ def studies() -> Iterator[Row]:
             fits = (partial(ridgecv, sample) for sample in design.samples())
             slow[name] += REPETITIONS * sum(seconds(*fits, rounds=BASELINE_REPETITIONS))
             fast[name] += seconds(partial(rl.simulate, design, REPETITIONS), rounds=1)[0]
-        yield compare(f"{name}: RidgeCV / `simulate`", slow[name], fast[name])
-    yield compare("All three", sum(slow.values()), sum(fast.values()), least=100)
-    with threadpool_limits(1):
-        task = partial(floor, families["DGP-3"][0], np.random.default_rng(0))
-        least = seconds(task, rounds=5, calls=20)[0] * REPETITIONS / joblib.cpu_count()
-    yield compare("DGP-3: `simulate` / its floor", fast["DGP-3"], least)
-
-
-def single_fits() -> Iterator[Row]:
-    """Time one fit, on DGP-2's data and on a tall matrix."""
-    design = rl.designs.dgp2()
-    for sample, case in zip(design.samples(), design.cases, strict=True):
-        models = rl.MinimaxRidge(case.radius), RidgeEM()
-        fits = (partial(model.fit, sample.X, sample.y) for model in models)
-        ours, em = seconds(*fits, rounds=9, calls=50)
-        (cv,) = seconds(partial(ridgecv, sample), rounds=9, calls=3)
-        yield compare(f"500 × 50, {case.label}: RidgeCV / minimax", cv, ours, least=25)
-        yield compare(f"500 × 50, {case.label}: RidgeEM / minimax", em, ours, least=2)
-        rivals = rl.AutoRidge(), RidgeCV(sample.n * np.geomspace(1e-6, 1e4, 100))
-        fits = (partial(model.fit, sample.X, sample.y) for model in rivals)
-        auto, cv = seconds(*fits, rounds=9, calls=10)
-        yield compare(f"500 × 50, {case.label}: RidgeCV / AutoRidge", cv, auto, least=4)
-    X, y = tall(100_000, 100)
-    targets = {
-        "minimax": (rl.MinimaxRidge(10), 2),
-        "minimax, HAC": (rl.MinimaxRidge(10, covariance="hac"), 3),
-        "AutoRidge": (rl.AutoRidge(), 3),
-        "AutoRidge, HAC": (rl.AutoRidge(covariance="hac"), 6),
-    }
-    fits = (partial(model.fit, X, y) for model, _ in targets.values())
-    plain, *times = seconds(partial(Ridge().fit, X, y), *fits, rounds=11)
-    for (name, (_, most)), taken in zip(targets.items(), times, strict=True):
-        yield compare(f"100,000 × 100: {name} / `Ridge`", taken, plain, most=most)
-
-
-def tall(n: int, k: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return mildly persistent data, stored row by row."""
-    X, errors = rl.designs.autoregressive(0.5, n=n, k=k).draw(np.random.default_rng(0))
-    return np.ascontiguousarray(X), errors + X.sum(axis=1) / np.sqrt(n)
-
-
-def more_rows() -> Iterator[Row]:
-    """Time 1,000,000 rows against 100,000 for each Ω, and measure memory at the larger size."""
-    X, y = tall(1_000_000, 50)
-    choices = {name: name for name in ("homoskedastic", "robust", "cluster", "hac")}
-    choices |= {"Parzen, 2,000 lags": rl.HAC("parzen", 2000), "quadratic-spectral": rl.HAC("qs")}
-    models = {name: rl.MinimaxRidge(10, covariance=kind) for name, kind in choices.items()}
-    models |= {f"AutoRidge, {c}": rl.AutoRidge(covariance=c) for c in ("robust", "cluster", "hac")}
-    for name, model in models.items():
-        large, small = (
-            partial(model.fit, X[:n], y[:n], np.arange(n) // 10 if "cluster" in name else None)
-            for n in (1_000_000, 100_000)
-        )
-        yield compare(f"10 × the rows: {name}", *seconds(large, small, rounds=7), most=12)
-        yield compare("… extra memory / X", peak_bytes(large), X.nbytes, most=1.5, unit=megabytes)
+    slow["all three"], fast["all three"] = sum(slow.values()), sum(fast.values())
+    for name in slow:
+        yield against(name, fast[name], "a `RidgeCV` loop", slow[name], " (extrapolated)")
 
 
 def more_repetitions() -> Iterator[Row]:
-    """Compare the growth in peak memory with the growth in what a study keeps."""
+    """DGP-1, going from 1,000 repetitions to 10,000."""
+    yield "Added peak memory", "Added results", "Memory / results"
     run = partial(rl.simulate, rl.designs.dgp1(), n_jobs=1, progress=False)
     study = run(1)
-    kept = sum(v.nbytes for f in (study.ratios, study.errors, study.losses) for v in f.values())
+    each = sum(v.nbytes for f in (study.ratios, study.errors, study.losses) for v in f.values())
     growth = peak_bytes(partial(run, 10_000)) - peak_bytes(partial(run, 1000))
-    name = "10 × the repetitions: added memory / added results"
-    yield compare(name, growth, 9000 * kept, most=1.1, unit=megabytes)
+    yield megabytes(growth), megabytes(9000 * each), f"{growth / (9000 * each):.2f}"
 
 
 def hardware() -> str:
@@ -177,7 +189,7 @@ def hardware() -> str:
     lines = info.read_text().splitlines() if info.exists() else []
     names = [line.split(": ")[1] for line in lines if line.startswith("model name")]
     libraries = ", ".join(
-        f"{p} {version(p)}" for p in ("numpy", "scipy", "scikit-learn", "fastridge")
+        f"{p} {version(p)}" for p in ("numpy", "scipy", "scikit-learn", "statsmodels", "fastridge")
     )
     return (
         f"Measured by `make bench` on {datetime.date.today()}: {joblib.cpu_count()} cores of "
@@ -186,11 +198,21 @@ def hardware() -> str:
     )
 
 
+# Each function yields a header and then its rows. Its docstring introduces the table.
+BENCHMARKS = {
+    "One small fit": small_fits,
+    "One large fit": tall_fits,
+    "More rows": more_rows,
+    "The paper's simulations": studies,
+    "More repetitions": more_repetitions,
+}
+
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "The scores are serially")  # one data set serves every row
-    report = [hardware(), "", "| Comparison | Measured | Ratio | Target |", "|---|---|--:|---|"]
-    for benchmark in (studies, single_fits, more_rows, more_repetitions):
-        for row in benchmark():
-            report.append(f"| {' | '.join(row)} |")
-            print(report[-1], flush=True)
+    report = [hardware()]
+    for title, benchmark in BENCHMARKS.items():
+        header, *rows = benchmark()
+        lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
+        report += ["", f"## {title}", "", inspect.getdoc(benchmark), "", *lines]
+        print("\n".join(lines), flush=True)
     Path(__file__).with_name("results.md").write_text("\n".join(report) + "\n", encoding="utf-8")
