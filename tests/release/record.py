@@ -1,33 +1,27 @@
-"""Write a release's numbers and pickles into a folder, with that release on the path.
+"""Write a release's numbers and pickles into its folder, with that release on the path.
 
-mkdir old && git archive 8f7364a | tar -x -C old
-PYTHONPATH=old .venv/bin/python tests/release/record.py tests/release/8f7364a
+mkdir old && git archive 517710c | tar -x -C old
+PYTHONPATH=old .venv/bin/python tests/release/record.py 517710c
 """
 
 import json
 import pickle
 import sys
+from importlib import import_module
 from pathlib import Path
 
+import joblib
 import numpy as np
-import program
 
 import ridgelib as rl
 
-if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    folder.mkdir()
-    lines = [
-        f"{json.dumps(part)}: {json.dumps({k: np.asarray(v).tolist() for k, v in found.items()})}"
-        for part, found in program.run().items()
-    ]
-    (folder / "numbers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
+def stored_by_the_first(program):
     stored = {name: program.fit(model) for name, model in program.models().items()}
     used = program.sample()
     program.describe_sample(used)  # so that it holds the estimates that rules share
     X, y = program.data()
-    stored |= {
+    return stored | {
         "sample": program.sample(),
         "sample-used": used,
         "hac": rl.HAC("parzen", 4, True),
@@ -36,6 +30,44 @@ if __name__ == "__main__":
         "summary": stored["minimax"].summary(),
         "rules": [rl.rules.Minimax(4, "hac"), rl.rules.LeaveOneOut(np.geomspace(0.1, 1, 30))],
     }
-    for name, value in stored.items():
+
+
+def stored_by_the_second(program):
+    import cloudpickle
+
+    cloudpickle.register_pickle_by_value(program)  # as for functions defined in a notebook
+    stored = {name: program.fit(name, model) for name, model in program.models().items()}
+    stored |= {name: each.fit(*program.wide_data()) for name, each in program.wide_models().items()}
+    stored |= {f"study-{name}": program.simulate(each) for name, each in program.designs().items()}
+    for name, sample in program.samples().items():
+        program.describe_sample(name, sample)
+        stored[f"sample-{name}"] = sample
+    return stored | {
+        "rules": program.rules("clusters"),
+        "design": program.designs()["autoregressive"],
+        "summary": stored["minimax-r2"].summary(max_r2=0.2),
+        "curve": stored["auto"].risk_curve([0, 0.5, 9]),
+        "estimate": stored["study-dgp1"].risk("OLS"),
+        "limit": rl.limit_distribution(1, [1, 1], np.eye(2), np.eye(2)),
+    }
+
+
+RELEASES = {
+    "8f7364a": ("program", stored_by_the_first),
+    "517710c": ("second_program", stored_by_the_second),
+}
+
+if __name__ == "__main__":
+    name, store = RELEASES[sys.argv[1]]
+    program, folder = import_module(name), Path(__file__).with_name(sys.argv[1])
+    folder.mkdir()
+    lines = [
+        f"{json.dumps(part)}: {json.dumps({k: np.asarray(v).tolist() for k, v in found.items()})}"
+        for part, found in program.run().items()
+    ]
+    (folder / "numbers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    for name, value in store(program).items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(value))
+        if name in ("auto", "study-dgp1"):
+            joblib.dump(value, folder / f"{name}.joblib")
     print("Recorded", rl.__file__)

@@ -1,0 +1,89 @@
+"""Programs and pickles from release 517710c keep working."""
+
+import json
+import pickle
+import sys
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pytest
+import second_program as program
+from numpy.testing import assert_allclose
+from sklearn.base import clone
+
+RELEASE = Path(__file__).with_name("517710c")
+NUMBERS = json.loads((RELEASE / "numbers.json").read_text())
+
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning"),
+    pytest.mark.filterwarnings("ignore:The scores are serially"),  # one panel serves every model
+]
+
+
+def load(name):
+    return pickle.loads((RELEASE / f"{name}.pickle").read_bytes())
+
+
+def assert_as_released(found, part):
+    assert found.keys() == NUMBERS[part].keys()
+    for name, expected in NUMBERS[part].items():
+        if np.asarray(expected).dtype.kind == "U" or not np.size(expected):
+            assert list(found[name]) == expected, (part, name)
+        else:
+            assert_allclose(found[name], expected, rtol=1e-8, atol=1e-12, err_msg=f"{part}, {name}")
+
+
+def test_the_released_program_gives_the_released_numbers():
+    for part, found in program.run().items():
+        assert_as_released(found, part)
+
+
+@pytest.mark.parametrize("name", program.models())
+def test_a_stored_estimator_predicts_summarises_prints_and_refits(name):
+    model = load(name)
+    assert_as_released(program.describe(model), name)
+    assert repr(model) == repr(program.models()[name])
+    assert type(model).__name__ in model._repr_html_()
+    stored_again = pickle.loads(pickle.dumps(model))
+    for again in (stored_again, program.fit(name, clone(model)), program.fit(name, model)):
+        assert_as_released(program.describe(again), name)
+
+
+@pytest.mark.parametrize("name", program.wide_models())
+def test_a_stored_wide_fit(name):
+    assert_as_released(program.describe_wide(load(name)), name)
+
+
+@pytest.mark.parametrize("name", ["rows", "clusters", "periods", "wide"])
+def test_a_stored_sample_serves_every_rule(name):
+    assert_as_released(program.describe_sample(name, load(f"sample-{name}")), f"sample-{name}")
+
+
+@pytest.mark.parametrize("name", program.designs())
+def test_a_stored_study_opens_and_its_design_runs_again(name):
+    part = f"study-{name}"
+    study = load(part)
+    assert_as_released(program.describe_study(study), part)
+    if name == "lambdas" and sys.version_info[:2] != (3, 11):  # code runs where it was compiled
+        with pytest.raises(RuntimeError, match="build the Design again"):
+            study.design.samples()
+    else:
+        assert_as_released(program.describe_study(program.simulate(study.design)), part)
+
+
+def test_what_joblib_stored():
+    assert_as_released(program.describe(joblib.load(RELEASE / "auto.joblib")), "auto")
+    study = joblib.load(RELEASE / "study-dgp1.joblib")
+    assert_as_released(program.describe_study(study), "study-dgp1")
+
+
+def test_stored_rules_designs_and_reports():
+    sample = program.samples()["clusters"]
+    assert_allclose([rule(sample) for rule in load("rules")], NUMBERS["sample-clusters"]["ratios"])
+    rerun = program.simulate(load("design"))
+    assert_as_released(program.describe_study(rerun), "study-autoregressive")
+    assert NUMBERS["minimax-r2"]["facts"][1].removeprefix("rule: ") in repr(load("summary"))
+    assert_allclose(load("curve").risk, NUMBERS["auto"]["risk_curve"])
+    assert_allclose(load("estimate"), NUMBERS["study-dgp1"]["risks"][:2])
+    assert_allclose(load("limit").mean, -0.5)
