@@ -1,8 +1,11 @@
 """Pickle a design so that a user's functions in it can never cost a study its results."""
 
+import copy
+import io
 import pickle
 import sys
 from contextlib import suppress
+from importlib.util import find_spec
 from typing import Any, NoReturn
 
 import joblib
@@ -10,6 +13,8 @@ import joblib
 from .design import Design
 
 _FUNCTIONS = ("draw", "rules")
+# joblib stores functions with cloudpickle: its own copy in some versions, the package in others.
+_VENDORED, _STANDALONE = "joblib.externals.cloudpickle", "cloudpickle"
 
 
 class StoredDesign:
@@ -22,6 +27,28 @@ class StoredDesign:
         state = vars(self.design)
         state = state | {name: _copies(state[name]) for name in _FUNCTIONS}
         return _restore, (type(self.design), state)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Design:
+        return copy.deepcopy(self.design, memo)
+
+
+class _Unpickler(pickle.Unpickler):
+    """Loads a function under either cloudpickle, and never by its name in ``__main__``."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        if module in ("__main__", "__mp_main__"):
+            raise pickle.UnpicklingError(f"This program's {name} may not be the one stored.")
+        if (module, name) == ("_pickle", "loads"):
+            return _loads  # joblib wraps cloudpickle's bytes in a call to this
+        for stored in (_VENDORED, _STANDALONE):
+            if module == stored or module.startswith(f"{stored}."):
+                installed = _STANDALONE if find_spec(_VENDORED) is None else _VENDORED
+                return super().find_class(installed + module.removeprefix(stored), name)
+        return super().find_class(module, name)
+
+
+def _loads(stored: bytes) -> Any:
+    return _Unpickler(io.BytesIO(stored)).load()
 
 
 def _copies(function: Any) -> dict[str | None, bytes]:
@@ -43,7 +70,7 @@ def _restore(kind: type[Design], state: dict[str, Any]) -> Design:
 def _load(copies: dict[str | None, bytes]) -> Any:
     for version in (sys.implementation.cache_tag, None):
         with suppress(Exception):
-            return pickle.loads(copies[version])[0]
+            return _loads(copies[version])[0]
     return _not_stored
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -103,8 +103,10 @@ def _draws(draws: ArrayLike, name: str, allow_infinite: bool = False) -> Array:
 class Study:
     """What `simulate` returns. Every array starts with the axes (case, repetition).
 
-    A study can be saved with ``pickle`` or ``joblib.dump``, and its results always load. So do the
-    functions in its design, unless they cannot be stored or cannot run where it is loaded.
+    A study can be saved with ``pickle`` or ``joblib.dump``, and its results always load. Functions
+    in its design that come from a module load wherever that module can be imported. Those from a
+    script or notebook are stored whole, if they can be pickled, and load under the same minor
+    version of Python and any joblib. One that cannot be loaded raises an error when it is called.
 
     Attributes
     ----------
@@ -132,6 +134,9 @@ class Study:
     def relative_risk(self, rule: str, baseline: str, case: int = 0) -> Estimate:
         """Return one rule's risk over another's, with a paired standard error."""
         return Estimate.of_ratio(self._losses(rule, case), self._losses(baseline, case))
+
+    def __copy__(self) -> "Study":
+        return replace(self)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"design": storage.StoredDesign(self.design)}

@@ -1,3 +1,5 @@
+import copy
+import os
 import pickle
 import subprocess
 import sys
@@ -51,3 +53,49 @@ def test_results_outlive_a_function_that_cannot_be_stored():
     assert_array_equal(loaded.measures["first"], study.measures["first"])
     with pytest.raises(RuntimeError, match="could not be stored"):
         loaded.design.samples()
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_copy_is_a_whole_study(duplicate):
+    lock = threading.Lock()
+    study = own_study(lambda rng: (rng.normal(size=(9, 1)), np.full(9, lock.locked())))
+    twin = duplicate(study)
+    assert repr(twin) == repr(study)
+    assert_array_equal(twin.design.samples()[0].y, study.design.samples()[0].y)
+
+
+SCRIPT = """
+import pickle, sys, threading, joblib, ridgelib as rl
+lock = threading.Lock()
+def draw(rng):
+    {body}
+    return rng.normal(size=(9, 1)), {scale} * rng.normal(size=9)
+if sys.argv[1] == "save":
+    study = rl.simulate(rl.Design(draw, n=9, sigma=[[1]], omega=[[1]], b=[1]), 3, n_jobs=1)
+    joblib.dump(study, "study")
+else:
+    study = rl.simulate(joblib.load("study").design, 3, n_jobs=1)
+print(study, joblib.__version__, sep="|")
+"""
+
+
+def run_script(folder, action, *, scale, body="pass", **environment):
+    command = [sys.executable, "-c", SCRIPT.format(body=body, scale=scale), action]
+    options = {"cwd": folder, "env": os.environ | environment, "capture_output": True}
+    return subprocess.run(command, encoding="utf-8", **options)
+
+
+def test_another_programs_function_of_the_same_name_is_never_used(tmp_path):
+    assert run_script(tmp_path, "save", scale=1, body="lock.locked()").returncode == 0
+    assert "build the Design again" in run_script(tmp_path, "load", scale=100).stderr
+
+
+def test_functions_load_under_another_joblib(tmp_path):
+    install = ["pip", "install", "-q", "--no-deps", "--target", tmp_path / "old", "joblib==1.4.2"]
+    subprocess.check_call([sys.executable, "-m", *install])
+    old = {"PYTHONPATH": os.pathsep.join([str(tmp_path / "old"), os.getenv("PYTHONPATH", "")])}
+    for saver, loader in ((old, {}), ({}, old)):
+        saved, first = run_script(tmp_path, "save", scale=1, **saver).stdout.split("|")
+        rerun, second = run_script(tmp_path, "load", scale=100, **loader).stdout.split("|")
+        assert rerun == saved
+        assert first != second
