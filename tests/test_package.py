@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tarfile
 import venv
 from pathlib import Path
 
@@ -68,14 +69,45 @@ def test_importing_loads_no_heavy_library():
     assert not {"matplotlib", "sympy", "pandas", "IPython", "sklearn"} & set(loaded)
 
 
-def test_a_wheel_and_a_git_install_run_the_readme_example(tmp_path):
+@pytest.fixture
+def source(tmp_path):
+    """A copy of the package, beside tests and what an earlier install left behind."""
+    folder = tmp_path / "source"
+    shutil.copytree(ROOT / "ridgelib", folder / "ridgelib")
+    for name in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, folder)
+    for stale in (folder / "build/lib/ridgelib/designs.py", folder / "tests/test_book.py"):
+        stale.parent.mkdir(parents=True)
+        stale.write_text("raise SystemExit('stale')")
+    return folder
+
+
+def test_the_source_distribution_ships_no_tests(source):
+    subprocess.check_call([sys.executable, "-m", "hatchling", "build", "-t", "sdist"], cwd=source)
+    with tarfile.open(next(source.glob("dist/*.tar.gz"))) as archive:
+        folders = {name.split("/")[1] for name in archive.getnames() if name.count("/") > 1}
+    assert folders == {"ridgelib"}
+
+
+def test_mypy_follows_the_forwarded_paths(source):
+    (source / "user.py").write_text(
+        "import ridgelib.designs\n"
+        "from ridgelib.cautions import LARGE_K_OVER_N\n"
+        "from ridgelib.claims import Claims\n"
+        "from ridgelib.display import say\n"
+        "from ridgelib.figures import panels\n"
+        "from ridgelib.measures import loss_curve\n"
+        "loss_curve(ridgelib.designs.dgp1('many'), [LARGE_K_OVER_N])\n"
+    )
+    command = [sys.executable, "-m", "mypy", "--cache-dir", ROOT / ".mypy_cache", "user.py"]
+    report = subprocess.run(command, cwd=source, capture_output=True, text=True).stdout
+    assert re.findall(r"user.py:(\d+): error.*\[(.*)\]", report) == [("7", "arg-type")]
+
+
+def test_a_wheel_and_a_git_install_run_the_readme_example(tmp_path, source):
     def run(*command, cwd=tmp_path):
         return subprocess.check_output(command, cwd=cwd, text=True)
 
-    source = tmp_path / "source"
-    shutil.copytree(ROOT / "ridgelib", source / "ridgelib")
-    for name in ("pyproject.toml", "README.md", ".gitignore"):
-        shutil.copy(ROOT / name, source)
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for arguments in (["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Snapshot"]):
         run("git", *arguments, cwd=source)

@@ -11,6 +11,7 @@ from pathlib import Path
 import environment
 import nbformat
 import pytest
+from packaging.specifiers import SpecifierSet
 
 ROOT = Path(__file__).parents[1]
 
@@ -65,6 +66,15 @@ def test_the_constraints_pin_all_that_the_requirements_need():
     }
     assert len(needed) > 50
     assert needed - {"setuptools"} <= pinned.keys()
+
+
+def test_every_pin_accepts_the_first_release_of_each_python():
+    pinned = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    packages = [each for each in distributions() if f"{each.name}=={each.version}" in pinned]
+    assert len(packages) > 150
+    for package in packages:
+        allowed = SpecifierSet(package.metadata.get("Requires-Python", ""))
+        assert all(f"3.{minor}.0" in allowed for minor in (11, 12, 13)), package.name
 
 
 def test_nbval_notices_a_dead_kernel(tmp_path):

@@ -5,6 +5,7 @@ the standard library and to old syntax.
 """
 
 import hashlib
+import json
 import os
 import subprocess
 import sys
@@ -69,14 +70,21 @@ def prepare(root: Path, this_python: bool) -> None:
 
 
 def refresh(root: Path) -> None:
-    """Pin every package that requirements.txt brings in, at the newest version it allows."""
+    """Pin every package that requirements.txt brings in, at the newest version it allows.
+
+    They are resolved for the first release of the oldest Python, which some packages refuse.
+    """
     lines = (root / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    direct = [line for line in lines if "==" in line]
     with tempfile.TemporaryDirectory() as folder:
         create(Path(folder))
-        pip(Path(folder), "install", "--quiet", *(line for line in lines if "==" in line))
-        pins = pip(Path(folder), "freeze")
+        oldest = ["--python-version", "{}.{}.0".format(*OLDEST), "--only-binary", ":all:"]
+        report_only = ["--dry-run", "--quiet", "--target", folder, "--ignore-installed"]
+        report = pip(Path(folder), "install", *oldest, *report_only, "--report", "-", *direct)
+    packages = [each["metadata"] for each in json.loads(report)["install"]]
+    pins = sorted((f"{each['name']}=={each['version']}\n" for each in packages), key=str.lower)
     header = "# Written by `make constraints`: every package that requirements.txt installs.\n"
-    (root / "constraints.txt").write_text(header + pins, encoding="utf-8")
+    (root / "constraints.txt").write_text(header + "".join(pins), encoding="utf-8")
 
 
 if __name__ == "__main__":
