@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Codes = NDArray[np.intp]  # labels numbered 0, 1, 2, ... without gaps
 
+EPSILON = float(np.finfo(float).eps)
 _MATRIX_TOLERANCE = 1e-9
 
 
@@ -115,9 +116,17 @@ def vector(value: Any, name: str, k: int) -> Array:
 
 
 def covariance_matrix(
-    value: Any, name: str, k: int | None = None, *, definite: bool = False
+    value: Any,
+    name: str,
+    k: int | None = None,
+    *,
+    definite: bool = False,
+    rounding: float = EPSILON,
 ) -> Array:
-    """Return a symmetric positive semidefinite (or definite) matrix, k × k if `k` is given."""
+    """Return a symmetric positive semidefinite (or definite) matrix, k × k if `k` is given.
+
+    `rounding` is the relative error in its entries.
+    """
     matrix = real_array(value, name)
     size = k or (len(matrix) if matrix.ndim else 0)
     if size == 0 or matrix.shape != (size, size):
@@ -130,17 +139,18 @@ def covariance_matrix(
     floor = np.where(diagonal > 0, 0.0, largest) if definite else 1e-6 * largest
     scale = np.sqrt(np.maximum(diagonal, floor))
     scaled = matrix / scale / scale[:, None]
-    if np.abs(scaled - scaled.T).max() > _MATRIX_TOLERANCE:
+    tolerance = max(_MATRIX_TOLERANCE, 4 * rounding * np.abs(scaled).sum(axis=0).max())
+    if np.abs(scaled - scaled.T).max() > tolerance:
         raise ValueError(
             f"{name} is not symmetric; check it, or pass ({name} + {name}.T) / 2 if that is meant."
         )
     smallest = np.linalg.eigvalsh(scaled)[0]
-    if smallest < -_MATRIX_TOLERANCE:
+    if smallest < -tolerance:
         raise ValueError(
             f"{name} has a negative eigenvalue, so it is not positive semidefinite; "
             "pass a matrix of the form A.T @ A, as a covariance matrix is."
         )
-    if definite and smallest < 4 * size * np.finfo(float).eps:
+    if definite and smallest < 4 * size * EPSILON:
         raise ValueError(
             f"{name} is singular, and the theory needs it positive definite; "
             "drop the collinear regressors."

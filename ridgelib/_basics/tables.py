@@ -4,6 +4,12 @@ import html
 from collections.abc import Iterable, Sequence
 
 
+def shortlist(names: Sequence[str], most: int = 10) -> str:
+    """Join the first few names, and count the rest."""
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+
+
 class Table:
     """Rows of text under a header; the cells are never read as markup."""
 

@@ -13,16 +13,23 @@ def clustered(sample: Sample) -> ScoreVariance:
     """Return the one-way estimate, or two of them less that of the clusters' intersections."""
     clusters = sample.require_clusters()
     counts = [int(codes.max()) + 1 for codes in clusters]
-    total, repaired = _one_way(sample, clusters[0]), False
+    total, unrepaired = _one_way(sample, clusters[0]), None
     if len(clusters) == 2:
         cells = np.unique(clusters[0] * counts[1] + clusters[1], return_inverse=True)[1]
         total += _one_way(sample, clusters[1]) - _one_way(sample, cells)
         eigenvalues = np.linalg.eigvalsh(total)
-        repaired = bool((eigenvalues < -1e-10 * eigenvalues.max(initial=0)).any())
-        total = _repair(total, sample) if repaired else total
+        if (eigenvalues < -1e-10 * eigenvalues.max(initial=0)).any():
+            total, unrepaired = _repair(total, sample), total
     description = f"clustered, {' and '.join(map(str, counts))} clusters"
+    if sample.nested_effects:
+        description += f"; {sample.nested_effects} nested fixed effects not counted"
     return ScoreVariance(
-        total, description, len(sample.gap), clusters=min(counts), repaired=repaired
+        total,
+        description,
+        len(sample.gap),
+        clusters=min(counts),
+        repaired=unrepaired is not None,
+        unrepaired=unrepaired,
     )
 
 
@@ -35,7 +42,8 @@ def constant_within(sample: Sample, codes: Codes) -> Array:
 
 def _one_way(sample: Sample, codes: Codes) -> Array:
     sums = sum_by(codes, sample.components(), sample.residuals)
-    factor = len(sums) / (len(sums) - 1) * (sample.n - 1) / sample.n / sample.residual_dof
+    dof = sample.residual_dof + sample.nested_effects
+    factor = len(sums) / (len(sums) - 1) * (sample.n - 1) / sample.n / dof
     return np.asarray(sums.T @ sums * factor)
 
 

@@ -23,7 +23,8 @@ class HAC:
     coefficients. The string ``"hac"`` means ``HAC("bartlett", prewhiten=True)``.
 
     Time is given by ``fit(..., time=)``, or else by a date index, or else by the order of the rows.
-    Rows that share a period have their scores summed, which is the Driscoll–Kraay estimator.
+    Gaps in time are closed up. Rows that share a period have their scores summed, which is the
+    Driscoll–Kraay estimator.
 
     Parameters
     ----------

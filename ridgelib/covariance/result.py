@@ -22,6 +22,7 @@ class ScoreVariance:
     clusters: int | None = None  # the smaller number, if there are two sets
     repaired: bool = False
     leverage: float = 0.0  # the largest below 1, exact only if above HIGH_LEVERAGE
+    unrepaired: Array | None = None  # `whitened` before its negative eigenvalues were removed
 
     @property
     def penalised(self) -> Array:

@@ -1,10 +1,13 @@
 """What the estimators share: the pipeline of a fit, and access to its result."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
+from functools import wraps
 from importlib import import_module
 from inspect import signature
-from typing import Any, Self
+from typing import Any, Self, TypeVar, cast
+from warnings import catch_warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +19,26 @@ from sklearn.utils.validation import check_is_fitted
 from .._basics import checks
 from .._basics.checks import Array
 from ..covariance import HAC, Covariance, resolve, score_variance
-from ..sample import Data, Sample, read, read_outcome, read_to_predict, reshape
+from ..sample import Data, Sample, check_not_weights, read, read_outcome, read_to_predict, reshape
 from . import cautions, diagnostics, intervals
 from .fit import Choice, Fit, RiskCurve
 from .summary import Summary, summarise
 from .upgrade import upgrade
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _noticing_weights_passed_third(fit: _Method) -> _Method:
+    """Wrap `fit`, which cannot itself tell whether `groups` came by position or by name."""
+
+    @wraps(fit)
+    def checked(self: "BaseRidge", /, *arguments: Any, **named: Any) -> Any:
+        clustered = isinstance(self.covariance, str) and self.covariance == "cluster"
+        if len(arguments) == 3 and (clustered or get_config()["enable_metadata_routing"]):
+            check_not_weights(arguments[2], used=clustered)
+        return fit(self, *arguments, **named)
+
+    return cast(_Method, checked)
 
 
 class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
@@ -37,6 +55,8 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         β₀, zero by default. Names are aligned with the columns of X.
     covariance : {"robust", "hc2", "hc3", "homoskedastic", "hac", "cluster"} or HAC
         How the errors depend on each other, and so how to estimate Ω. ``"robust"`` is HC1.
+        ``"cluster"`` has the factor G/(G − 1) · (n − 1)/(n − p). As in fixest and linearmodels,
+        p leaves out fixed effects nested in the clusters, if their dummies are `unpenalized`.
     fit_intercept : bool
         Whether to fit an intercept. It is never penalised.
     standardize : bool
@@ -45,8 +65,8 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     unpenalized : list of column names or positions, optional
         Columns left unshrunk: their rows and columns of P are set to zero.
     penalty : array_like of shape (k,) or (k, k), optional
-        P's diagonal, or a positive semidefinite P. With `standardize`, it applies to the
-        standardised slopes. Names are aligned with the columns of X.
+        P's diagonal, or a positive semidefinite P, dense or sparse. With `standardize`, it
+        applies to the standardised slopes. Names are aligned with the columns of X.
 
     Attributes
     ----------
@@ -81,6 +101,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     def _choose(self, sample: Sample, weight: float) -> Choice:
         """Choose the ratio. `weight` is the total weight of the rows."""
 
+    @_noticing_weights_passed_third
     def fit(
         self,
         X: ArrayLike,
@@ -105,7 +126,9 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
             As in weighted least squares. A weight of zero drops the row. They are not frequency
             weights: a row of weight 2 is one precise observation, not two.
         time : array_like of shape (n,), optional
-            Each row's period, for a HAC covariance; by default the dates in X's index, if any.
+            Each row's period, for a HAC covariance; by default the dates in the index of X or y,
+            if any. Only the order counts, so gaps in time are closed up, and `summary` says so.
+            Text must sort in time order, as 2010-01 does. An ordered category keeps its order.
 
         Returns
         -------
@@ -115,10 +138,14 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         data = self._read(X, y, groups, sample_weight, time, covariance)
         problem, way_back = reshape(data)
         sample = Sample.of(problem, data)
-        variance = None if sample.is_wide else score_variance(sample, covariance)
+        saturated = sample.is_wide or (sample.distinct or sample).residual_dof == 0
+        variance = None if saturated else score_variance(sample, covariance)
         choice = self._choose(sample, data.total_weight)
         fit = Fit.of(data, sample, way_back(sample.regressors), variance, choice)
+        fit = replace(fit, grouped=diagnostics.grouped_columns(data, covariance))
         fit = replace(fit, row_flags=diagnostics.row_flags(data, sample, fit, covariance))
+        if choice.tuned and diagnostics.copies_hide_the_noise(sample):
+            checks.warn(fit.row_flags["repeated rows"])
         for message in self._warnings(fit):
             checks.warn(message)
         return self._keep(fit, data)  # last, so that a refused fit leaves an earlier one intact
@@ -163,7 +190,8 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
             the penalty is 0.
         ignore_bias : bool
             Return the usual estimate ± a critical value times its standard error, which is not a
-            valid interval for the true coefficients of a penalised fit.
+            valid interval for the true coefficients of a penalised fit. A slope that X does not
+            identify still gets the whole line.
         shortest : bool
             For each slope, use the penalty that makes its interval shortest, which is never wider
             than that of OLS. Such an interval has its own centre, which is not `coef_`.
@@ -242,6 +270,14 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         """Ω̂."""
         return self._fitted().sandwich(self._result.back.root, "omega_")
 
+    def __dir__(self) -> list[str]:
+        # scikit-learn evaluates every name here, and again to display a fit. Σ̂ is k × k, which
+        # for wide data can be far larger than X, so it is then built only when asked for.
+        wide = "_result" in vars(self) and self._result.estimate is None
+        names = set(object.__dir__(self)) - ({"sigma_"} if wide else set())
+        with catch_warnings(action="ignore", category=FutureWarning):
+            return [name for name in names if hasattr(self, name)]
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         defaults = {name: each.default for name, each in signature(type(self)).parameters.items()}
         super().__setstate__(defaults | upgrade(state))
@@ -268,9 +304,10 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     def _if_used(self, labels: Any, name: str, covariance: str, used: bool) -> Any:
         # A search routes the same labels to its splitter and to every candidate.
         if labels is not None and not used and not get_config()["enable_metadata_routing"]:
+            hint = " Weights go by name, as sample_weight=." if name == "groups" else ""
             raise ValueError(
                 f"{name} would be ignored with covariance={self.covariance!r}; "
-                f"set covariance={covariance!r}, or leave {name} out."
+                f"set covariance={covariance!r}, or leave {name} out.{hint}"
             )
         return labels if used else None
 

@@ -3,8 +3,10 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import optimize, special
 
+from .._basics.checks import Array
 from .._basics.spectrum import shrinkage
 from ..covariance import HIGH_LEVERAGE
 from ..theory import Criterion
@@ -13,6 +15,7 @@ from .fit import Fit
 
 LARGE_K_OVER_N = 0.1  # the book's chapter on where the approximation breaks checks this value
 _SCALE_RANGE = 10
+_QUIET = 0.01  # a variance below this share of the homoskedastic one is a blind spot
 
 BLIND_SPOTS = (
     "Ω̂ is close to zero in some directions, so the fit treats them as noise-free: it shrinks too "
@@ -27,7 +30,7 @@ def find_flags(fit: Fit, bound: Bound | None) -> dict[str, str]:
     if fit.estimate is None:
         return flags
     flags |= _design_flags(fit) | _variance_flags(fit) | prior_flags(fit)
-    if bound is not None and "blind spots" not in flags and _contradicts(fit, bound):
+    if bound is not None and not _quiet_directions(fit, _QUIET) and _contradicts(fit, bound):
         if bound.max_r2 is None:
             found = f"lies {np.linalg.norm(fit.gap):.3g} from the reference"
             stated = f"max_distance of {bound.radius / np.sqrt(fit.n):.3g}"
@@ -97,8 +100,10 @@ def _design_flags(fit: Fit) -> dict[str, str]:
         )
     if rank < k:
         flags["collinearity"] = (
-            f"X has rank {rank} with {k} columns: some are constant or collinear. "
-            "Combinations of coefficients that the data cannot identify stay at the reference."
+            f"X has rank {rank} with {k} columns: some are constant, collinear or absorbed by "
+            f"fixed effects. The data do not identify {fit.listed(_unidentified(fit))}. Their "
+            "estimates are one choice among many, and only a bound can limit their intervals. "
+            "Drop the redundant columns, or read only the other coefficients."
         )
     elif np.linalg.cond(fit.back.root / np.linalg.norm(fit.back.root, axis=1)[:, None]) > 1e6:
         flags["collinearity"] = (
@@ -127,6 +132,8 @@ def _variance_flags(fit: Fit) -> dict[str, str]:
             "clusters or with fixed effects, so its negative eigenvalues were set to zero. "
             "Compare the standard errors with those of clustering one way."
         )
+        if len(negative := negative_variances(fit, fit.choice.ratio)):
+            flags["repaired"] += f" Those of {fit.listed(negative)} mean nothing."
     if variance.lags > periods / 8:
         flags["many lags"] = (
             f"With {variance.lags} lags in {periods} periods, standard errors tend to be too low."
@@ -136,9 +143,46 @@ def _variance_flags(fit: Fit) -> dict[str, str]:
             f"One row has a leverage of {variance.leverage:.2f}, so it pulls the fit toward itself "
             "and the standard errors are too low. Use covariance='hc3' or 'hc2'."
         )
-    if _quiet_directions(fit, 0.01):
-        flags["blind spots"] = BLIND_SPOTS
-    return flags
+    return flags | _blind_spots(fit)
+
+
+def _blind_spots(fit: Fit) -> dict[str, str]:
+    """Name the slopes whose noise Ω̂ cannot see, and flag the penalised directions like them."""
+    blind = fit.relative_variances(0.0, fit.variance().whitened) < _QUIET
+    if fit.grouped is not None and fit.error_variance:
+        blind |= fit.grouped.confined
+    blind &= ~fit.nuisance
+    blind[negative_variances(fit, 0.0)] = False  # those have a flag of their own
+    messages = [BLIND_SPOTS] if _quiet_directions(fit, _QUIET) else []
+    if blind.any():
+        messages.append(
+            f"Ω̂ misses much of the noise in {fit.listed(np.flatnonzero(blind))}, so their standard "
+            "errors are far too low. This happens to a column that varies in one cluster, period "
+            "or row only, as an event study's dummies do under HAC. Cluster across what it varies "
+            "in, such as the units, or compare with covariance='homoskedastic'."
+        )
+    return {"blind spots": " ".join(messages)} if messages else {}
+
+
+def negative_variances(fit: Fit, ratio: float | Array) -> NDArray[np.intp]:
+    """Return the slopes whose two-way variance was not positive until Ω̂ was repaired."""
+    estimate = fit.variance()
+    if not estimate.repaired:
+        return np.empty(0, np.intp)
+    before = estimate.whitened if estimate.unrepaired is None else estimate.unrepaired
+    return np.flatnonzero((fit.relative_variances(ratio, before) < 1e-12) & ~fit.nuisance)
+
+
+def _unidentified(fit: Fit) -> NDArray[np.intp]:
+    """Return the unidentified slopes, those first that weigh most in the dependence among columns.
+
+    That weight is one minus the column's leverage among the standardised columns. It puts a
+    treatment ahead of the many dummies that absorb it.
+    """
+    scales = np.linalg.norm(fit.back.root, axis=1, keepdims=True)
+    basis = np.linalg.qr(fit.back.root / np.where(scales > 0, scales, 1))[0]
+    order = np.sum(basis**2, axis=1).round(6).argsort(kind="stable")
+    return np.asarray(order[fit.unidentified[order]])
 
 
 def _quiet_directions(fit: Fit, share: float) -> int:

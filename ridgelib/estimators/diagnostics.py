@@ -4,9 +4,10 @@ import numpy as np
 
 from .._basics.blocks import sum_by
 from .._basics.checks import Array, Codes
+from .._basics.tables import shortlist
 from ..covariance import HAC, Covariance
-from ..sample import Data, Sample
-from .fit import Fit
+from ..sample import Data, Sample, confined_columns, nested_effects
+from .fit import Fit, GroupedColumns
 
 _SERIAL_ROWS = 5000  # enough to see any autocorrelation that matters, at a bounded cost
 _SERIAL_LAGS = (1, 4, 12)  # neighbours, and the seasons of quarterly and monthly data
@@ -15,12 +16,51 @@ _EFFECTIVE_CLUSTERS = 8
 
 def row_flags(data: Data, sample: Sample, fit: Fit, covariance: Covariance) -> dict[str, str]:
     """Return the flags for dependence that `covariance` misses or measures badly."""
+    flags = _repeated_rows(sample) | _gaps(data)
     if isinstance(covariance, HAC):
-        return {}
-    flags = _serial_correlation(sample)
-    if sample.clusters and not sample.is_wide:
-        flags |= _effective_clusters(data, sample, fit)
+        return flags
+    flags |= _serial_correlation(sample.distinct or sample)  # neighbouring copies would correlate
+    if sample.clusters and fit.estimate is not None:
+        flags |= _effective_clusters(sample, fit)
     return flags
+
+
+def grouped_columns(data: Data, covariance: Covariance) -> GroupedColumns:
+    """Find the unpenalised columns whose scores sum to zero in the groups that Ω̂ is built from."""
+    candidates = data.unpenalised
+    if covariance == "homoskedastic" or not candidates.any():
+        return GroupedColumns(np.zeros_like(candidates), np.zeros_like(candidates))
+    periods = data.periods if isinstance(covariance, HAC) else None
+    groupings = data.clusters or (np.arange(len(data.y)) if periods is None else periods,)
+    # Dummies that subdivide periods, as an event study's do, are what the user came to read.
+    effects = nested_effects(data.X, candidates, groupings, finer=bool(data.clusters))
+    return GroupedColumns(effects.columns, confined_columns(data.X, candidates, groupings))
+
+
+def copies_hide_the_noise(sample: Sample) -> bool:
+    """Tell whether repeated rows leave fewer residual degrees of freedom than coefficients."""
+    distinct = sample.distinct
+    return bool(distinct and _repeated_rows(sample) and 2 * distinct.residual_dof < distinct.n)
+
+
+def _repeated_rows(sample: Sample) -> dict[str, str]:
+    distinct = sample.distinct
+    if distinct is None or (distinct.residual_dof and not distinct.residuals.any()):
+        return {}  # a fit that is exact on the distinct rows has no noise to understate
+    return {
+        "repeated rows": f"Only {distinct.n} of the {sample.n} rows are distinct. A copy says "
+        "nothing new about the noise, so standard errors are too low, and every rule but "
+        "AutoRidge's shrinks too little. Drop the copies, unless they are separate observations."
+    }
+
+
+def _gaps(data: Data) -> dict[str, str]:
+    if not data.time_gaps:
+        return {}
+    return {
+        "gaps": f"Time skips periods in {data.time_gaps} place(s). HAC closes these gaps, and "
+        "takes the periods on either side as adjacent. That does little harm if they are few."
+    }
 
 
 def _serial_correlation(sample: Sample) -> dict[str, str]:
@@ -71,7 +111,7 @@ def _clear_correlation(products: Array, variance: float, critical: float) -> flo
     return float(total / variance) if clear else 0.0
 
 
-def _effective_clusters(data: Data, sample: Sample, fit: Fit) -> dict[str, str]:
+def _effective_clusters(sample: Sample, fit: Fit) -> dict[str, str]:
     """Name the slopes that rest on a few clusters.
 
     If cluster g supplies the share pg of a slope's variance under OLS with independent errors,
@@ -79,15 +119,10 @@ def _effective_clusters(data: Data, sample: Sample, fit: Fit) -> dict[str, str]:
     """
     loadings = fit.loadings(0.0)
     loadings /= np.abs(loadings).max(axis=1, initial=np.finfo(float).tiny, keepdims=True)
-    width, judged = loadings.shape[1], loadings.any(axis=1)
+    width, judged = loadings.shape[1], loadings.any(axis=1) & ~fit.nuisance
     fewest = np.full(len(loadings), np.inf)
     for codes in sample.clusters:
         sizes = np.bincount(codes)
-        if sample.controls.shape[1] >= len(sizes):
-            # Unpenalised dummies for all clusters are a nuisance, which nobody reads one by one.
-            first = np.unique(codes, return_index=True)[1]
-            level = (data.X[first][codes] == data.X).all(axis=0) & fit.back.unpenalised
-            judged &= ~level | (level.sum() < len(sizes) - data.has_intercept)
         blocks = ((rows, (x[:, :width] @ loadings.T) ** 2) for rows, x in sample.components())
         parts = sum_by(codes, blocks)
         squares = np.einsum("ij,ij->j", parts, parts)
@@ -99,7 +134,7 @@ def _effective_clusters(data: Data, sample: Sample, fit: Fit) -> dict[str, str]:
     ]
     if not found:
         return {}
-    listed = ", ".join(found[:10]) + f" and {len(found) - 10} more" * (len(found) > 10)
+    listed = shortlist(found)
     return {
         "effective clusters": f"These coefficients rest on very few effective clusters: {listed}. "
         "Their standard errors are too low, and their intervals can cover far less than stated."

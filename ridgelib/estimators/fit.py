@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._basics import checks
 from .._basics.checks import Array
 from .._basics.spectrum import shrinkage
+from .._basics.tables import shortlist
 from ..covariance import ScoreVariance
 from ..sample import Data, Sample, WayBack
 from .bounds import Bound
@@ -24,6 +26,13 @@ class Choice(NamedTuple):
     bound: Bound | None = None
     estimated_scale: bool = False
     tuned: bool = True  # by the estimate of Ω
+
+
+class GroupedColumns(NamedTuple):
+    """How the unpenalised columns lie across the clusters, periods or rows that Ω̂ sums over."""
+
+    effects: NDArray[np.bool_]  # (k,) nested fixed effects, which nobody reads one by one
+    confined: NDArray[np.bool_]  # (k,) constant outside one group
 
 
 class RiskCurve(NamedTuple):
@@ -59,6 +68,7 @@ class Fit:
     choice: Choice
     back: WayBack
     row_flags: dict[str, str] = field(default_factory=dict)
+    grouped: GroupedColumns | None = None  # None in fits stored before this was recorded
 
     @staticmethod
     def of(
@@ -84,13 +94,42 @@ class Fit:
         """A name for each column of X."""
         return [str(name) for name in self.labels or (f"x{j}" for j in range(len(self.back.start)))]
 
+    @property
+    def nuisance(self) -> NDArray[np.bool_]:
+        """Which columns are fixed effects whose own standard errors call for no caution, (k,)."""
+        return self.back.unpenalised if self.grouped is None else self.grouped.effects
+
+    @property
+    def unidentified(self) -> NDArray[np.bool_]:
+        """Which slopes can change, with others, and leave the fitted values as they are, (k,)."""
+        return np.asarray(self.back.unseen) > 0
+
+    def listed(self, columns: NDArray[np.intp]) -> str:
+        """Name some columns, given their positions."""
+        names = self.names
+        return shortlist([names[j] for j in columns])
+
+    def relative_variances(self, ratio: float | Array, whitened: Array) -> Array:
+        """Return each slope's variance under a whitened Ω, over its homoskedastic variance, (k,).
+
+        For loadings l that is lᵀΩl / (σ̂² lᵀl). It is 1 where there is no variance to compare.
+        """
+        loadings = self.loadings(ratio)
+        loadings /= np.abs(loadings).max(axis=-1, initial=np.finfo(float).tiny, keepdims=True)
+        width = loadings.shape[-1]
+        variances = np.sum(loadings @ whitened[:width, :width] * loadings, axis=-1)
+        homoskedastic = (self.error_variance or 0.0) * np.sum(loadings**2, axis=-1)
+        relative = np.ones(len(variances))
+        np.divide(variances, homoskedastic, out=relative, where=homoskedastic > 0)
+        return relative
+
     def variance(self, wanted: str = "Inference") -> ScoreVariance:
         """Return the estimate of Ω, or refuse what was `wanted` of it."""
         if self.estimate is None:
             raise checks.NotEstimableError(
                 f"{wanted} cannot be estimated: with {len(self.back.start)} columns in {self.n} "
-                "rows, no residuals are left to measure the noise. Predictions are unaffected; "
-                "for inference, use more rows or fewer columns."
+                "rows, any repeats included, no residuals are left to measure the noise. "
+                "Predictions are unaffected; for inference, use more rows or fewer columns."
             )
         return self.estimate
 

@@ -10,6 +10,7 @@ from .._basics import checks
 from .._basics.blocks import row_blocks
 from .._basics.checks import Array
 from .bounds import Bound, read_bound
+from .cautions import negative_variances
 from .fit import Fit
 
 ESTIMATED_SCALE = (
@@ -31,26 +32,38 @@ def conf_int(fit: Fit, level: Any, bound: Bound | None, ignore_bias: Any, shorte
     if level < 0.5:
         raise ValueError(f"level is {level}, but it is the coverage; pass {1 - level:g}.")
     shortest = checks.boolean(shortest, "shortest")
-    if checks.boolean(ignore_bias, "ignore_bias"):
-        if shortest:
-            raise ValueError("shortest=True weighs bias against noise, so leave ignore_bias out.")
-        return ends(fit, fit.choice.ratio, None, level)
-    if bound is None:
+    ignore_bias = checks.boolean(ignore_bias, "ignore_bias")
+    if ignore_bias and shortest:
+        raise ValueError("shortest=True weighs bias against noise, so leave ignore_bias out.")
+    if bound is None and not ignore_bias:
         raise ValueError(
             "conf_int needs a bound, because ridge is biased and nothing else limits the bias. "
             "Pass max_r2=, or max_distance=, the most that ‖β − reference‖ can be, or use the "
             "intervals of FixedRidge(alpha=0). ignore_bias=True gives intervals that undercover."
         )
-    if shortest:
-        return ends(fit, _shortest_ratios(fit, bound, level), bound, level)
-    if fit.choice.estimated_scale:
+    ratio: float | Array = fit.choice.ratio
+    if ignore_bias:
+        bound = None
+    elif shortest:
+        ratio = _shortest_ratios(fit, bound, level)
+    elif fit.choice.estimated_scale:
         checks.warn(f"Coverage is not guaranteed. {ESTIMATED_SCALE}")
-    return ends(fit, fit.choice.ratio, bound, level)
+    if len(negative := negative_variances(fit, ratio)):
+        checks.warn(
+            f"The two-way variance of {fit.listed(negative)} came out negative, so the interval is "
+            "too short, and may have no width. Cluster each way alone, and report the wider one."
+        )
+    return ends(fit, ratio, bound, level)
 
 
 def ends(fit: Fit, ratio: float | Array, bound: Bound | None, level: float) -> Array:
-    """Return the intervals at one ratio, or at one for each slope. No bound means no bias."""
+    """Return the intervals at one ratio, or at one for each slope.
+
+    No bound means that bias is ignored. Nothing then limits a slope that X does not identify.
+    """
     centre, half = fit.coefficients(ratio), _half_widths(fit, ratio, bound, level)
+    if bound is None:
+        half[fit.unidentified] = np.inf
     return np.column_stack([centre - half, centre + half])
 
 
@@ -87,7 +100,7 @@ def _upper_tail(x: Array, dof: float) -> tuple[Array, Array]:
         return special.stdtr(dof, -x), (1 + x**2 / dof) ** (-(dof + 1) / 2) / scale
 
 
-def _shortest_ratios(fit: Fit, bound: Bound, level: float) -> Array:
+def _shortest_ratios(fit: Fit, bound: Bound | None, level: float) -> Array:
     """Return for each slope the ratio of its shortest interval, OLS being one candidate."""
     k = len(fit.back.start)
     if not len(fit.spectrum):

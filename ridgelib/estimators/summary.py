@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from .._basics.checks import Array, NotEstimableError
 from .._basics.spectrum import shrinkage
-from .._basics.tables import Table
+from .._basics.tables import Table, shortlist
 from . import cautions, intervals
 from .bounds import Bound
 from .fit import Fit
@@ -25,8 +25,8 @@ class Summary:
     flags : dict of str to str
         Cautions, under the keys ``"k/n"``, ``"serial correlation"``, ``"scales"``, ``"bound"``,
         ``"prior"``, ``"collinearity"``, ``"leverage"``, ``"few clusters"``, ``"few periods"``,
-        ``"effective clusters"``, ``"repaired"``, ``"many lags"`` and ``"blind spots"`` (directions
-        in which Ω̂ is near zero). Empty when nothing stands out.
+        ``"effective clusters"``, ``"repaired"``, ``"many lags"``, ``"gaps"``, ``"repeated rows"``
+        and ``"blind spots"`` (noise that Ω̂ cannot see). Empty when nothing stands out.
     """
 
     title: str
@@ -66,7 +66,7 @@ def summarise(title: str, fit: Fit, alpha: float, bound: Bound | None) -> Summar
         "covariance": "not estimated" if fit.estimate is None else fit.estimate.description,
     }
     if free := [name for name, flag in zip(fit.names, back.unpenalised, strict=True) if flag]:
-        facts["unpenalised"] = ", ".join(free[:3]) + f" and {len(free) - 3} more" * (len(free) > 3)
+        facts["unpenalised"] = shortlist(free, 3)
     columns = {"coef": fit.coefficients(ratio)}
     if fit.estimate is not None:
         columns["std error"] = fit.std_errors(ratio)
@@ -84,7 +84,7 @@ def summarise(title: str, fit: Fit, alpha: float, bound: Bound | None) -> Summar
 
 def _notes(fit: Fit, bound: Bound | None) -> list[str]:
     if fit.estimate is None:
-        return ["No standard errors: there are as many coefficients as rows, and so no residuals."]
+        return ["No standard errors: there are as many coefficients as distinct rows."]
     notes, clusters = (
         [intervals.ESTIMATED_SCALE] * fit.choice.estimated_scale,
         fit.estimate.clusters,
@@ -99,7 +99,10 @@ def _notes(fit: Fit, bound: Bound | None) -> list[str]:
         notes.append(
             f"Lower and upper are 95% intervals that allow for the worst-case bias{student}."
         )
-    if clusters and fit.back.controls.shape[1] >= clusters - 1:
+    if fit.grouped is not None and fit.grouped.effects.any():
+        groups = "clusters" if clusters else "periods"
+        notes.append(f"Ω̂ cannot measure the noise in the fixed effects within the {groups}.")
+    elif fit.grouped is None and clusters and fit.back.controls.shape[1] >= clusters - 1:
         notes.append("Clustering cannot measure the noise in the clusters' own dummies.")
     if math.isinf(fit.choice.ratio):
         which = "penalised " * bool(fit.back.controls.size)

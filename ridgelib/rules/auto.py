@@ -51,7 +51,8 @@ class Auto:
     also come within a factor 1 + 2/n of the least leave-one-out error. Past 20,000 rows, none of
     high leverage, that error is taken to first order in the leverages.
 
-    The rule is ours, not the paper's. It works when k ≥ n.
+    The rule is ours, not the paper's. It works when k ≥ n. If rows are repeated exactly, as in a
+    bootstrap sample, and fewer than ten for each coefficient are distinct, it uses one of each.
 
     Parameters
     ----------
@@ -69,6 +70,9 @@ class Auto:
 
     def choose(self, sample: Sample) -> tuple[float, PosteriorRisk]:
         """Return the chosen ratio, and the risk that it minimises."""
+        sample = (
+            sample.distinct or sample
+        )  # a copy of a row would seem to show that noise is absent
         spectrum, z = sample.regressors.spectrum, sample.coordinates
         if sample.residual_dof + len(z) < 2:
             raise ValueError(

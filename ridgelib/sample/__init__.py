@@ -7,10 +7,12 @@
 
 from .columns import read_reference
 from .data import Data, read, read_outcome, read_to_predict
+from .effects import confined_columns, nested_effects
 from .regressors import Centred, Regressors
 from .reshape import Problem, reshape
 from .sample import Sample, decompose
 from .way_back import WayBack
+from .weights import check_not_weights
 
 __all__ = [
     "Centred",
@@ -19,7 +21,10 @@ __all__ = [
     "Regressors",
     "Sample",
     "WayBack",
+    "check_not_weights",
+    "confined_columns",
     "decompose",
+    "nested_effects",
     "read",
     "read_outcome",
     "read_reference",

@@ -5,9 +5,10 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._basics import checks
-from .._basics.checks import Array
+from .._basics.checks import EPSILON, Array
 from .frames import Labels, is_from
 
 
@@ -18,21 +19,28 @@ def read_reference(reference: Any, labels: Labels, k: int) -> Array:
     return checks.vector(_in_column_order(reference, "reference", labels), "reference", k)
 
 
-def read_penalty(penalty: Any, unpenalized: Any, labels: Labels, k: int) -> Array | None:
-    """Return k weights or a k × k matrix, zero for what is unpenalised; None for the identity."""
+def read_penalty(
+    penalty: Any, unpenalized: Any, labels: Labels, k: int
+) -> tuple[Array | None, float]:
+    """Return the penalty, zero for what is unpenalised, and the relative rounding in its entries.
+
+    The penalty is k weights or a k × k matrix, or None for the identity.
+    """
     if penalty is None and unpenalized is None:
-        return None
-    shape = np.ones(k) if penalty is None else _penalty_values(penalty, labels, k)
+        return None, EPSILON
+    shape, rounding = (np.ones(k), EPSILON) if penalty is None else _values(penalty, labels, k)
     free = [] if unpenalized is None else _positions(unpenalized, labels, k)
     shape[free] = 0
     if shape.ndim == 2:
         shape[:, free] = 0
         if np.count_nonzero(shape) == np.count_nonzero(shape.diagonal()):
-            return np.asarray(np.maximum(shape.diagonal(), 0))
-    return shape
+            shape = np.maximum(shape.diagonal(), 0)
+    return shape, rounding
 
 
-def _penalty_values(penalty: Any, labels: Labels, k: int) -> Array:
+def _values(penalty: Any, labels: Labels, k: int) -> tuple[Array, float]:
+    if sparse.issparse(penalty):
+        penalty = penalty.toarray()
     if is_from(penalty, "pandas", "DataFrame"):
         rows, columns = (
             _in_column_order(axis.to_series().map(axis.get_loc), "penalty", labels)
@@ -46,10 +54,24 @@ def _penalty_values(penalty: Any, labels: Labels, k: int) -> Array:
             f"({k}, {k}) matrix. For differences D of the coefficients, that is D.T @ D."
         )
     if values.ndim == 2:
-        return checks.covariance_matrix(values, "penalty")
+        rounding = _rounding(values)
+        return checks.covariance_matrix(values, "penalty", rounding=rounding), rounding
     if (values < 0).any():
         raise ValueError(f"penalty has a negative weight ({values.min()}); pass 0 or more.")
-    return values
+    return values, EPSILON
+
+
+def _rounding(matrix: Array) -> float:
+    """Return the precision that a matrix was rounded to, judged by the digits that it uses.
+
+    Entries that fill single precision were rounded to it, whatever their type is now. Entries that
+    need less than half of it, such as small integers, are exact.
+    """
+    mantissas = np.frexp(matrix)[0]
+    in_single, in_half = ((mantissas == mantissas.astype(t)).all() for t in ("float32", "float16"))
+    whole_numbers = not (matrix % 1).any() and np.abs(matrix).max() < 2**24  # float32 holds these
+    rounded = in_single and not (in_half or whole_numbers)
+    return float(np.finfo(np.float32).eps) if rounded else EPSILON
 
 
 def _in_column_order(values: Any, name: str, labels: Labels) -> Any:

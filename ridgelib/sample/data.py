@@ -1,14 +1,17 @@
 """Read all of a user's input, once, into one record."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._basics import checks
 from .._basics.checks import Array, Codes
-from . import columns, frames, rows
+from . import columns, dates, frames, times
 from .frames import Labels
+from .labels import read_groups, renumber
+from .weights import read_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,28 @@ class Data:
     penalty: Array | None  # k weights or a k × k matrix; None for the identity
     standardize: bool
     has_intercept: bool
+    penalty_rounding: float  # the relative rounding error in the penalty's entries
+    time_gaps: int = 0  # places where HAC takes periods as adjacent that are not
+
+    @property
+    def unpenalised(self) -> NDArray[np.bool_]:
+        """Which columns the penalty leaves out, (k,)."""
+        if self.penalty is None:
+            return np.zeros(self.X.shape[1], bool)
+        return np.asarray(
+            (self.penalty if self.penalty.ndim == 1 else self.penalty.diagonal()) <= 0
+        )
+
+    def select(self, rows: NDArray[np.bool_]) -> "Data":
+        """Return the same regression on some of the rows."""
+        return replace(
+            self,
+            X=self.X[rows],
+            y=self.y[rows],
+            weights=None if self.weights is None else self.weights[rows],
+            clusters=tuple(renumber(codes, rows) for codes in self.clusters),
+            periods=None if self.periods is None else renumber(self.periods, rows),
+        )
 
     @property
     def total_weight(self) -> float:
@@ -55,46 +80,38 @@ def read(
     """
     fit_intercept = checks.boolean(fit_intercept, "fit_intercept")
     standardize = checks.boolean(standardize, "standardize")
-    labels, table = frames.distinct_labels(X), frames.as_table(X)
+    regressors = frames.without_stored_index(X)
+    frames.warn_of_a_named_index(regressors)
+    labels, table = frames.distinct_labels(regressors), frames.as_table(regressors)
     k = table.shape[1]
     _check_size(len(table), k + fit_intercept, needs_residuals)
     outcome = read_outcome(y, table)
     matrix = frames.read_regressors(table, frames.SMALLEST)
-    weights = None if sample_weight is None else rows.read_weights(sample_weight, table)
-    clusters = [] if groups is None else rows.read_groups(groups, table)
-    periods = rows.time_from_index(X, needs_time) if time is None else rows.read_time(time, table)
-
-    if weights is not None and not weights.all():
-        used = weights > 0
-        matrix, outcome, weights = matrix[used], outcome[used], weights[used]
-        clusters = [rows.renumber(codes, used) for codes in clusters]
-        periods = None if periods is None else rows.renumber(periods, used)
-        _check_size(len(matrix), k + fit_intercept, needs_residuals, " of non-zero sample_weight")
-    if any(codes.max() == 0 for codes in clusters):
-        raise ValueError(
-            "groups holds only one cluster, and a clustered variance needs at least two; "
-            "pass finer groups or choose another covariance."
-        )
-    if periods is not None and needs_time and periods.max() == 0:
-        raise ValueError(
-            "time (or X's date index) holds only one period, and HAC needs several; "
-            "pass each row's own period, or choose another covariance."
-        )
-    if periods is not None and np.array_equal(periods, np.arange(len(matrix))):
-        periods = None
-    return Data(
-        matrix,
-        outcome,
-        labels,
-        frames.is_from(X, "pandas", "DataFrame"),
-        weights,
-        tuple(clusters),
-        periods,
-        columns.read_reference(reference, labels, k),
-        columns.read_penalty(penalty, unpenalized, labels, k),
-        standardize,
-        fit_intercept,
+    weights = None if sample_weight is None else read_weights(sample_weight, table)
+    clusters = [] if groups is None else read_groups(groups, table)
+    when = times.time_from_index(X, y, needs_time) if time is None else times.read_time(time, table)
+    penalty, penalty_rounding = columns.read_penalty(penalty, unpenalized, labels, k)
+    data = Data(
+        X=matrix,
+        y=outcome,
+        labels=labels,
+        from_pandas=frames.is_from(X, "pandas", "DataFrame"),
+        weights=weights,
+        clusters=tuple(clusters),
+        periods=None if when is None else when.codes,
+        reference=columns.read_reference(reference, labels, k),
+        penalty=penalty,
+        standardize=standardize,
+        has_intercept=fit_intercept,
+        penalty_rounding=penalty_rounding,
+        time_gaps=_count_gaps(when, weights) if needs_time else 0,
     )
+    if weights is not None and not weights.all():
+        data = data.select(weights > 0)
+        _check_size(len(data.y), k + fit_intercept, needs_residuals, " of non-zero sample_weight")
+    _check_labels(data, needs_time)
+    in_row_order = data.periods is not None and np.array_equal(data.periods, np.arange(len(data.y)))
+    return replace(data, periods=None) if in_row_order else data
 
 
 def read_outcome(y: Any, X: Any, warn_if_column: bool = True) -> Array:
@@ -106,6 +123,7 @@ def read_outcome(y: Any, X: Any, warn_if_column: bool = True) -> Array:
 
 def read_to_predict(X: Any, fitted: Labels, k: int, estimator: str) -> Array:
     """Return new regressors as floats, given the labels and the number of the fitted ones."""
+    X = frames.without_stored_index(X, keep=fitted)
     labels = frames.column_labels(X)
     if labels and fitted:
         frames.check_same_labels(labels, fitted)
@@ -123,6 +141,27 @@ def read_to_predict(X: Any, fitted: Labels, k: int, estimator: str) -> Array:
     elif frames.are_names(labels) and not fitted:
         checks.warn(f"X has feature names, but {estimator} was fitted without feature names")
     return matrix
+
+
+def _count_gaps(when: times.Times | None, weights: Array | None) -> int:
+    """Count the skips in time, among the rows of non-zero weight."""
+    if when is None:
+        return 0 if weights is None else int(np.sum(np.diff(np.flatnonzero(weights)) > 1))
+    present = slice(None) if weights is None else np.unique(when.codes[weights > 0])
+    return dates.count_gaps(when.labels[present])
+
+
+def _check_labels(data: Data, needs_time: bool) -> None:
+    if any(codes.max() == 0 for codes in data.clusters):
+        raise ValueError(
+            "groups holds only one cluster, and a clustered variance needs at least two; "
+            "pass finer groups or choose another covariance."
+        )
+    if needs_time and data.periods is not None and data.periods.max() == 0:
+        raise ValueError(
+            "time (or the date index) holds only one period, and HAC needs several; "
+            "pass each row's own period, or choose another covariance."
+        )
 
 
 def _check_size(n: int, coefficients: int, needs_residuals: bool, which: str = "") -> None:

@@ -17,6 +17,7 @@ Labels = list[Hashable] | None
 LARGEST, SMALLEST = 1e150, 1e-150  # the squares of these still fit in a float
 _TEXT = "holds text or categories; encode it as numbers (dummies, say) or drop it."
 _DATES = "holds dates or times; convert it to numbers (a trend, say) or drop it."
+_STORED_INDEX = re.compile(r"__index_level_\d+__")
 _COMMA_NUMBER = re.compile(r"\s*[-+−]?[\d.\s']*,[\d.,]*\d([eE][-+]?\d+)?\s*")
 
 
@@ -44,6 +45,29 @@ def columns_of(frame: Any) -> list[Any]:
     if is_from(frame, "pandas", "DataFrame"):
         return [frame.iloc[:, j] for j in range(frame.shape[1])]
     return list(frame.columns if _is_arrow(frame) else frame.get_columns())
+
+
+def stored_index(X: Any) -> list[str]:
+    """Return the columns of an Arrow or polars table that hold an unnamed pandas index."""
+    if is_from(X, "pandas", "DataFrame"):
+        return []
+    return [name for name in map(str, column_labels(X) or ()) if _STORED_INDEX.fullmatch(name)]
+
+
+def without_stored_index(X: Any, keep: Labels = None) -> Any:
+    """Drop the columns of `stored_index`, which are not regressors, unless they are to be kept."""
+    dropped = set(stored_index(X)) - set(keep or ())
+    return X.select([x for x in column_labels(X) or () if x not in dropped]) if dropped else X
+
+
+def warn_of_a_named_index(X: Any) -> None:
+    """Warn if a column of an Arrow table was the index of the pandas frame that it came from."""
+    metadata = (X.schema.pandas_metadata or {}) if _is_arrow(X) else {}
+    if names := [name for name in metadata.get("index_columns", ()) if name in X.column_names]:
+        checks.warn(
+            f"X's columns {names} were a pandas index, and are taken as regressors. Remove them "
+            f"with X.drop_columns({names}), or confirm them with X.replace_schema_metadata()."
+        )
 
 
 def column_labels(X: Any) -> Labels:

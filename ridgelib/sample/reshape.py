@@ -19,6 +19,7 @@ from .regressors import Centred, Regressors, least_squares
 from .way_back import WayBack
 
 _NULL_PENALTY = 1e-12  # an eigenvalue of P below this share of the largest is a rounded zero
+_LARGEST_NULL_ERROR = 1e-3  # the bound is loose, and must not hide a real regressor
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,8 @@ def reshape(data: Data) -> tuple[Problem, Callable[[Regressors], WayBack]]:
     outcome = scale * y - X @ data.reference
     outcome_size = np.abs(scale * data.y).max() + sizes @ np.abs(data.reference)
 
-    change = _Change.of(data.penalty, spread if data.standardize else np.ones(len(mean)))
+    units = spread if data.standardize else np.ones(len(mean))
+    change = _Change.of(data.penalty, units, data.penalty_rounding)
     X, sizes, free = change.of_columns(X), change.of_sizes(sizes), change.free
     if free.sum() + data.has_intercept >= n:
         raise ValueError(
@@ -62,7 +64,11 @@ def reshape(data: Data) -> tuple[Problem, Callable[[Regressors], WayBack]]:
             "list fewer in unpenalized, or give penalty fewer zeros."
         )
     Z, W = (X[:, ~free], X[:, free]) if free.any() else (X, X[:, :0])
-    fixed = least_squares(Centred(W, False), outcome[None], sizes[free])[0]
+    # A null vector of P is known only so well. If it should give a constant, which centring
+    # removes, its error is left, and must count as rounding and not as a regressor.
+    blur = np.ones(len(free))
+    blur[change.mixed] = max(change.null_error / RANK_TOLERANCE, 1)
+    fixed = least_squares(Centred(W, False), outcome[None], (sizes * blur)[free])[0]
     # Prewhitening treats each control alone, so keep each close to a column where that is possible.
     rank = len(fixed.spectrum)
     rotation = fixed.toward_columns() if rank == W.shape[1] else np.eye(rank)
@@ -120,21 +126,25 @@ class _Change:
     free: NDArray[np.bool_]  # entries of c that it ignores
     mixed: NDArray[np.intp]
     block: Array
+    null_error: float  # a bound on the error in the block's null vectors
 
     @staticmethod
-    def of(penalty: Array | None, units: Array) -> "_Change":
+    def of(penalty: Array | None, units: Array, rounding: float) -> "_Change":
         """Make (β − β₀)ᵀ diag(units) P diag(units) (β − β₀) a sum of squares."""
         penalty = np.ones(len(units)) if penalty is None else penalty
         root = np.sqrt(np.maximum(penalty if penalty.ndim == 1 else penalty.diagonal(), 0))
         unpenalised = root * units == 0
         scale, free = 1 / np.where(unpenalised, 1, root * units), unpenalised.copy()
         mixed, block = np.flatnonzero(~unpenalised & (penalty.ndim == 2)), np.empty((0, 0))
+        null_error = 0.0
         if mixed.size:
             unit_diagonal = penalty[np.ix_(mixed, mixed)] / root[mixed] / root[mixed, None]
             values, vectors = np.linalg.eigh(unit_diagonal)
-            free[mixed] = values < _NULL_PENALTY * values[-1]
+            free[mixed] = values < max(_NULL_PENALTY, 2 * rounding) * values[-1]
+            least_penalised = values[~free[mixed]][0]
+            null_error = min(4 * rounding * values[-1] / least_penalised, _LARGEST_NULL_ERROR)
             block = vectors / np.sqrt(np.where(free[mixed], 1, values))
-        return _Change(scale, unpenalised, free, mixed, block)
+        return _Change(scale, unpenalised, free, mixed, block, null_error)
 
     def of_columns(self, X: Array) -> Array:
         """Return XT, overwriting X."""

@@ -13,7 +13,9 @@ from .._basics import checks
 from .._basics.blocks import row_blocks, slices
 from .._basics.checks import Array, Codes
 from .._basics.spectrum import shrinkage
+from .copies import find_originals
 from .data import Data, read
+from .effects import nested_effects
 from .frames import LARGEST
 from .regressors import Centred, Regressors, least_squares
 from .reshape import Problem, reshape
@@ -52,6 +54,8 @@ class Sample:
     periods: Codes | None = None
     partialled: Array | None = None  # the controls of a reshaped problem
     partialled_intercept: bool = False
+    nested_effects: int = 0  # how many of the controls are fixed effects nested in the clusters
+    distinct: "Sample | None" = None  # the sample without its repeated rows, if those matter
 
     @staticmethod
     def from_data(
@@ -75,7 +79,13 @@ class Sample:
         (sample,) = decompose(problem)
         if np.abs(sample.gap).max(initial=0) > LARGEST:
             raise ValueError("y is so large beside X that coefficients cannot be squared; rescale.")
-        return replace(sample, clusters=data.clusters, periods=data.periods)
+        return replace(
+            sample,
+            clusters=data.clusters,
+            periods=data.periods,
+            nested_effects=nested_effects(data.X, data.unpenalised, data.clusters).rank,
+            distinct=_without_copies(data, sample.controls.shape[1]),
+        )
 
     @property
     def X(self) -> Array:
@@ -226,6 +236,18 @@ def decompose(problem: Problem) -> list[Sample]:
         Sample(regressors, y, problem.reference, gap, errors, **extra)
         for y, gap, errors in zip(outcomes, ols - start, residuals, strict=True)
     ]
+
+
+def _without_copies(data: Data, n_controls: int) -> Sample | None:
+    """Return the sample of the distinct rows, if repeats matter and those rows can be fitted."""
+    originals = find_originals(data.X, data.y, data.X.shape[1] + data.has_intercept)
+    if originals is None or originals.sum() < max(n_controls, data.unpenalised.sum()) + 3:
+        return None
+    data = data.select(originals)
+    labelings = [*data.clusters, *([] if data.periods is None else [data.periods])]
+    if any(codes.max() == 0 for codes in labelings):
+        return None
+    return Sample.of(reshape(data)[0], data)
 
 
 def _residuals(centred: Centred, outcomes: Array, coefficients: Array) -> Array:

@@ -205,7 +205,7 @@ def test_hundreds_of_unpenalised_dummies_with_clustering(rng, model):
     by_hand = rl.FixedRidge(model.alpha_, covariance="cluster", unpenalized=0, fit_intercept=False)
     by_hand.fit(within[:, 1:], within[:, 0], unit)
     assert_allclose(model.coef_[:6], [*by_hand.coef_, 0], atol=1e-10)
-    assert_allclose(model.std_errors_[:5], by_hand.std_errors_ * np.sqrt(1495 / 1195))
+    assert_allclose(model.std_errors_[:5], by_hand.std_errors_ * np.sqrt(1495 / 1494))  # constant
     assert set(model.summary().flags) == {"collinearity"}
     ends = model.conf_int(radius=np.inf, shortest=True)
     assert list(np.isfinite(ends[:7, 0])) == [True] * 5 + [False] * 2

@@ -1,0 +1,65 @@
+"""Find rows that are copies of others, as in a bootstrap sample.
+
+A copy adds a residual degree of freedom but no information about the noise: whatever fits a row
+fits its copy. That matters when there are few distinct rows for each coefficient.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._basics.checks import Array
+
+_MANY_ROWS = 10  # distinct rows for each coefficient, beyond which copies hide little noise
+_FEW_COPIES = 0.05  # as a share of the residual degrees of freedom
+_FEWEST_DISTINCT = 8  # with fewer, a column that repeats no value may still be a design's levels
+_UNLIKELY = 0.01  # the expected number of chance ties, below which ties are taken as copies
+
+
+def find_originals(X: Array, y: Array, coefficients: int) -> NDArray[np.bool_] | None:
+    """Mark the first of each set of identical rows of (X, y), (n,); None if copies do not matter.
+
+    Rows of discrete regressors, such as dummies, coincide by chance or by design, and are not
+    copies.
+    """
+    n, most = len(y), _MANY_ROWS * coefficients
+    # A few evenly spaced rows clear almost all data, so tall data are never sorted.
+    stride = max(n // (4 * most), 1)
+    outcomes = y[::stride]
+    if len(np.unique(outcomes)) > min(most, len(outcomes) - 1):
+        return None
+    if stride > 1 and _first_of_copies(X[::stride], outcomes, most) is None:
+        return None
+    first = _first_of_copies(X, y, most)
+    if first is None or n - len(first) < _FEW_COPIES * (n - coefficients):
+        return None
+    return np.isin(np.arange(n), first)
+
+
+def _first_of_copies(X: Array, y: Array, most: int) -> NDArray[np.intp] | None:
+    """Return where each distinct row first stands, if there are copies and at most `most` rows."""
+    first = _distinct_rows(np.column_stack([X, y]))
+    if len(first) > min(most, len(y) - 1):
+        return None
+    points = X[first][_distinct_rows(X[first])]
+    replicated = len(first) > 1.1 * len(points)  # the same x often has another y
+    if len(points) < _FEWEST_DISTINCT or replicated:
+        return None
+    pairs = len(y) * (len(y) - 1) / 2
+    return first if pairs * _chance_of_a_tie(points) < _UNLIKELY else None
+
+
+def _distinct_rows(matrix: Array) -> NDArray[np.intp]:
+    matrix = np.ascontiguousarray(matrix + 0.0)  # turns −0.0 into 0.0
+    as_bytes = matrix.view(np.dtype((np.void, matrix.itemsize * matrix.shape[1])))
+    return np.unique(as_bytes[:, 0], return_index=True)[1]
+
+
+def _chance_of_a_tie(points: Array) -> float:
+    """Return Πⱼ P(two rows of `points`, (m, k), agree in column j): columns as if independent."""
+    chance, m = 1.0, len(points)
+    for column in points.T:
+        counts = np.unique(column, return_counts=True)[1]
+        chance *= float(counts @ (counts - 1)) / (m * (m - 1))
+        if chance == 0:
+            break
+    return chance

@@ -1,0 +1,143 @@
+"""What the labels of periods say: whether sorting gives their order, and whether any is skipped."""
+
+import datetime
+import re
+from contextlib import suppress
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._basics.checks import Array
+from .labels import try_sorting
+
+# A layout has a letter for each digit of a date written without separators.
+_YEAR_FIRST = ("YYYY", "YYYYq", "YYYYmm", "YYYYww", "YYYYmmdd")
+_OTHER_LAYOUTS = (
+    *("yy", "qyy", "yyq", "mmyy", "yymm", "qYYYY", "mmYYYY", "wwYYYY"),
+    *("ddmmyy", "mmddyy", "yymmdd", "ddmmYYYY", "mmddYYYY", "YYYYddmm"),
+)
+# Each field's range, from the most significant to the least.
+_FIELDS = {"Y": (1500, 2199), "y": (0, 99), "q": (1, 4), "m": (1, 12), "w": (1, 53), "d": (1, 31)}
+_ISO_DATE = re.compile(r"\d{4}([-/]\d\d([-/]\d\d([ T].*)?)?|[-: ]?([Qq]\d|[MmWw]\d\d))")
+_LONG_STEP = 1.5  # times the usual one: months differ by less, and a skipped period doubles it
+
+
+def are_iso_dates(labels: list[Any]) -> bool:
+    """Tell whether all labels are text such as 2010-01-31, 2010-01 or 2010Q1."""
+    if not all(isinstance(x, str) and _ISO_DATE.fullmatch(x) for x in labels):
+        return False
+    return bool(labels) and sort_in_time_order(sorted(labels)) and _year_first(_digits(labels))
+
+
+def sort_in_time_order(labels: list[Any]) -> bool:
+    """Tell whether sorting puts some distinct labels, given sorted, in the order of time.
+
+    Text must be all of one pattern, with the year first or with a single number. That number must
+    not also read as a date that has another order, as 012011 and 122010 do.
+    """
+    if try_sorting(labels) is None:
+        return False
+    if not isinstance(labels[0], str | bytes):
+        return True
+    pattern, *others = {re.sub(r"\d", "0", str(label)) for label in labels}
+    if others or not re.fullmatch(r"[^0]*(0+[^0]*|0000.*)", pattern):
+        return False
+    digits = _digits(labels)
+    if _year_first(digits):
+        return True
+    readings = (_read(digits, layout) for layout in _OTHER_LAYOUTS)
+    return all(dates == sorted(dates) for dates in readings if dates is not None)
+
+
+def count_gaps(labels: NDArray[Any]) -> int:
+    """Count the places where some sorted, distinct labels skip a period; 0 if that is unknown."""
+    steps = np.diff(_positions(labels))
+    if len(steps) < 2:
+        return 0
+    usual = np.quantile(steps[steps > 0], 0.25, method="lower")  # week 53 ties with week 1
+    return int(np.sum(steps > _LONG_STEP * usual))
+
+
+def _positions(labels: NDArray[Any]) -> Array:
+    """Place the labels on a line, evenly if no period is skipped. Empty if they cannot be."""
+    first = labels[0]
+    if labels.dtype.kind == "M":
+        return _without_weekends((labels - first).astype("m8[us]") / np.timedelta64(1, "D"))
+    if labels.dtype.kind == "m":
+        return np.asarray(labels.astype(float))
+    if isinstance(first, datetime.date):
+        return _without_weekends(np.array([(x - first).total_seconds() / 86400 for x in labels]))
+    if hasattr(first, "ordinal"):  # a pandas Period
+        return _without_weekends(np.array([x.ordinal for x in labels], float))
+    if isinstance(first, Real):
+        return _positions_of_numbers(labels.astype(float))
+    if isinstance(first, str | bytes):
+        digits = _digits(labels.tolist())
+        if 0 < len(digits[0]) <= 3 or (len(digits[0]) <= len("YYYYmmdd") and _year_first(digits)):
+            return _positions_of_numbers(np.array(digits, float))
+        with suppress(ValueError):
+            return _positions(np.array([datetime.datetime.fromisoformat(str(x)) for x in labels]))
+    return np.empty(0)
+
+
+def _positions_of_numbers(numbers: Array) -> Array:
+    """Read 20104 and 2010.4 as quarters, 201012 as a month or week, and 20101231 as a day."""
+    if numbers[0] < _FIELDS["Y"][0] or len(np.unique(np.diff(numbers))) < 2:
+        return numbers
+    for whole in (numbers, numbers * 10, numbers * 100):
+        if np.abs(whole - whole.round()).max() < 1e-6:
+            digits = [f"{number:.0f}" for number in whole]
+            if days := _read(digits, "YYYYmmdd"):
+                with suppress(ValueError):
+                    return _positions(np.array([datetime.date(*day[:3]) for day in days]))
+            for layout, per_year in (("YYYYq", 4), ("YYYYmm", 12), ("YYYYww", 52)):
+                if dates := _read(digits, layout):
+                    return np.array([year * per_year + part for year, part in dates], float)
+            break
+    return numbers
+
+
+def _without_weekends(days: Array) -> Array:
+    """Close up the days of the week that a daily series never has."""
+    weeks, weekdays = np.divmod(np.round(days - days[0]), 7)
+    daily = len(days) > 7 and round(float(np.median(np.diff(days)))) == 1
+    if not daily:
+        return days
+    present, rank = np.unique(weekdays, return_inverse=True)
+    return np.asarray(weeks * len(present) + rank, float)
+
+
+def _digits(labels: list[Any]) -> list[str]:
+    return [re.sub(r"\D", "", str(label)) for label in labels]
+
+
+def _year_first(digits: list[str]) -> bool:
+    return any(_read(digits, layout) for layout in _YEAR_FIRST)
+
+
+def _read(digits: list[str], layout: str) -> list[tuple[int, ...]] | None:
+    """Return each label as (year, month, ...), or None if one does not fit the layout.
+
+    A time of day may follow a full date.
+    """
+    width = len(layout)
+    if not all(len(x) == width or len(x) > width == len("YYYYmmdd") for x in digits):
+        return None
+    fields = []
+    for letter, (low, high) in _FIELDS.items():
+        if letter in layout:
+            places = slice(layout.index(letter), layout.rindex(letter) + 1)
+            values = np.array([int(x[places]) for x in digits])
+            if values.min() < low or values.max() > high:
+                return None
+            fields.append((_with_century(values) if letter == "y" else values).tolist())
+    return list(zip(*fields, strict=True))
+
+
+def _with_century(years: NDArray[np.int_]) -> NDArray[np.int_]:
+    """Unwrap two-digit years, which are taken to start after their longest absence."""
+    present = np.unique(years)
+    absences = (present - np.roll(present, 1)) % 100
+    return np.asarray((years - present[absences.argmax()]) % 100)

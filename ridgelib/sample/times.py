@@ -1,0 +1,129 @@
+"""Find each row's period, from `time` or from an index."""
+
+import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._basics import checks
+from .._basics.checks import Codes
+from . import dates, frames, labels
+from .frames import is_from
+
+
+class Times(NamedTuple):
+    """Each row's period, numbered in the order of time, and each period's own label."""
+
+    codes: Codes  # (n,)
+    labels: NDArray[Any]  # (periods,)
+
+
+def read_time(time: Any, X: Any) -> Times:
+    """Return the periods that the argument `time` gives."""
+    columns = labels.split_columns(time, "time", len(X))
+    values = [_in_declared_order(column) for column in columns]
+    if len(values) != 1 or labels.is_tuples(values[0]):
+        raise ValueError("time has several columns; pass one date or number for each row.")
+    frames.check_rows_match(X, time, len(values[0]), "time")
+    times = _encode(values[0])
+    if times.labels.dtype.kind in "OUS" and not dates.sort_in_time_order(times.labels.tolist()):
+        raise ValueError(
+            f"time holds labels such as {times.labels.tolist()[0]!r}, whose order is unclear; "
+            "pass numbers or dates, as from pd.to_datetime(..., format=...)."
+        )
+    return times
+
+
+def time_from_index(X: Any, y: Any, needed: bool) -> Times | None:
+    """Return the periods in X's index, or else in y's, which a Pipeline leaves intact.
+
+    If they are `needed`, warn of an index that suggests a panel and does not say which is time.
+    """
+    indexes = {
+        name: table.index
+        for name, table in (("X", X), ("y", y))
+        if is_from(table, "pandas", "DataFrame", "Series")
+    }
+    for name, index in indexes.items():
+        levels = _time_levels(index)
+        if len(levels) == 1:
+            if not levels[0].hasnans:
+                return _encode_level(levels[0])
+            if needed:
+                raise ValueError(
+                    f"{name}'s index has missing dates; drop those rows, or pass time=."
+                )
+    if needed:
+        _warn_of_a_hidden_panel(X, indexes)
+    return None
+
+
+def _warn_of_a_hidden_panel(X: Any, indexes: dict[str, Any]) -> None:
+    doubts = []
+    for name, index in indexes.items():
+        if index.nlevels > 1:
+            found = "several date levels" if _time_levels(index) else "no date level"
+            doubts.append((f"{name} has a MultiIndex with {found}", "X.index.get_level_values(1)"))
+        elif not index.is_unique:
+            doubts.append((f"{name}'s index repeats, but is not of dates", f"{name}.index"))
+    for column in frames.stored_index(X):
+        values = np.asarray(X[column])
+        if values.dtype.kind not in "iu" or len(np.unique(values)) < len(values):
+            doubts.append((f"X holds a pandas index in its column {column}", f"X[{column!r}]"))
+    if doubts:
+        cause, example = doubts[0]
+        checks.warn(
+            f"{cause}, so HAC takes the rows as one long series. For a panel, pass each row's "
+            f"period, as in fit(X, y, time={example}). To confirm one series in row order, pass "
+            "time=range(len(y))."
+        )
+
+
+def _time_levels(index: Any) -> list[Any]:
+    """Return the levels of a pandas index that hold dates, or else those with a declared order."""
+    levels = [index.get_level_values(j) for j in range(index.nlevels)]
+    dated = [level for level in levels if _is_dated(level)]
+    return dated or [level for level in levels if getattr(level.dtype, "ordered", False)]
+
+
+def _is_dated(level: Any) -> bool:
+    if is_from(level, "pandas", "CategoricalIndex"):
+        level = level.categories
+    if level.dtype.kind == "M" or is_from(level, "pandas", "PeriodIndex"):
+        return True
+    if level.dtype.kind not in "OU":
+        return False
+    if all(isinstance(label, datetime.date) for label in level):
+        return True
+    # The first label clears most text, such as names, without a pass over the rest.
+    return all(dates.are_iso_dates(part.dropna().unique().tolist()) for part in (level[:1], level))
+
+
+def _encode_level(level: Any) -> Times:
+    if is_from(level, "pandas", "CategoricalIndex"):
+        return _encode(_in_declared_order(level))
+    codes, distinct = level.factorize(sort=True)
+    if getattr(distinct, "tz", None) is not None:
+        distinct = distinct.tz_convert(None)  # NumPy would make an object of each
+    return Times(np.asarray(codes, dtype=np.intp), np.asarray(distinct))
+
+
+def _encode(values: NDArray[Any]) -> Times:
+    codes = labels.encode(values, "time")
+    first_rows = np.unique(codes, return_index=True)[1]
+    return Times(codes, values[first_rows])
+
+
+def _in_declared_order(column: Any) -> NDArray[Any]:
+    """Return a column's labels, or their ranks if its type declares an order."""
+    values, arrow = labels.as_values(column, "time"), labels.as_arrow_dictionary(column)
+    dtype = getattr(column, "dtype", None)
+    if arrow is not None and arrow.type.ordered:
+        return np.asarray(arrow.indices)
+    if is_from(dtype, "polars", "Enum"):
+        return np.asarray(column.to_physical())  # a null becomes NaN, which is refused later
+    if is_from(dtype, "pandas", "CategoricalDtype") and column.dtype.ordered:
+        ranks = np.asarray(getattr(column, "array", column).codes)
+        return np.where(ranks < 0, np.nan, ranks)
+    return values
