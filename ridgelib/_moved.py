@@ -1,4 +1,4 @@
-"""Serve the module paths that users' imports and pickles hold, from where the code now is."""
+"""Keep released imports and pickles working: tables of old names, and what serves them."""
 
 import sys
 from importlib import import_module
@@ -11,6 +11,7 @@ MOVED = {
     "ridgelib.base": ".estimators.base",
     "ridgelib.cautions": ".estimators.cautions",
     "ridgelib.claims": ".chapters.claims",
+    "ridgelib.covariance.result": ".covariance.base",
     "ridgelib.cross_validation": ".rules.cross_validation",
     "ridgelib.design": ".simulation.design",
     "ridgelib.designs": ".simulation.designs",
@@ -19,11 +20,38 @@ MOVED = {
     "ridgelib.inference": ".estimators.fit",
     "ridgelib.kernels": ".covariance.kernels",
     "ridgelib.measures": ".simulation.measures",
+    "ridgelib.sample.way_back": ".sample.back_transform",
     "ridgelib.selection": ".theory.search",
     "ridgelib.study": ".simulation.study",
     "ridgelib.summary": ".estimators.summary",
     "ridgelib.tables": "._basics.tables",
 }
+
+# The names in old pickles, and what they are now: a class in a module of `MOVED`, or a field of a
+# class. None marks a field that is no longer kept.
+RENAMED: dict[str, dict[str, str | None]] = {
+    "ridgelib.sample.way_back": {"WayBack": "BackTransform"},
+    "BackTransform": {
+        "start": "fully_shrunk",
+        "root": "sigma_root",
+        "unseen": "null_exposure",
+    },
+    "Criterion": {"shares": "b_squares"},
+    "Fit": {"gap": "ols_offset", "spread": "outcome_norm", "back": "transform"},
+    "PosteriorRisk": {"shares": "signal_shares", "uncertainty": "signal_variance"},
+    "Regressors": {"well_conditioned": None},
+    "Sample": {"gap": "ols_offset", "memo": None},
+}
+
+
+class ReadsOldPickles:
+    """A base for classes whose stored fields are in `RENAMED`."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        renamed = RENAMED[type(self).__name__]
+        for old, value in state.items():
+            if (name := renamed.get(old, old)) is not None:
+                vars(self)[name] = value
 
 
 class _Forwarder:
@@ -36,7 +64,10 @@ class _Forwarder:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(MOVED[module.__name__], __package__)
+        current = import_module(MOVED[module.__name__], __package__)
+        for old, new in RENAMED.get(module.__name__, {}).items():
+            setattr(current, old, getattr(current, str(new)))
+        sys.modules[module.__name__] = current
 
 
 def install() -> None:

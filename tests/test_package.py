@@ -42,18 +42,25 @@ def test_all_is_exactly_the_documented_surface():
 
 
 def test_imports_point_down():
-    rows = ["_basics", "sample theory", "covariance", "rules", "estimators simulation", "chapters"]
+    rows = [
+        "_basics _moved",
+        "inputs",
+        "sample theory",
+        "covariance",
+        "rules",
+        "estimators simulation",
+        "chapters",
+    ]
     level = {folder: height for height, row in enumerate(rows) for folder in row.split()}
-    for path in ROOT.glob("ridgelib/*/*.py"):
-        here = path.parent.name
+    for path in ROOT.glob("ridgelib/*/**/*.py"):
+        folders = path.parent.relative_to(ROOT).parts
+        here = folders[1]
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = "." * getattr(node, "level", 0) + (getattr(node, "module", "") or "")
                 for alias in node.names:
                     name = f"{prefix}.{alias.name}" if prefix.strip(".") else prefix + alias.name
-                    package, *rest = importlib.util.resolve_name(name, f"ridgelib.{here}").split(
-                        "."
-                    )
+                    package, *rest = importlib.util.resolve_name(name, ".".join(folders)).split(".")
                     if package == "ridgelib":
                         assert rest[0] == here or level[rest[0]] < level[here], (path, name)
 

@@ -9,7 +9,7 @@ from .checks import Array, Codes
 
 BLOCK_ENTRIES = 2**16  # half a megabyte, so that a block stays in cache while it is used
 
-Blocks = Iterable[tuple[slice, Array]]
+Blocks = Iterable[tuple[slice, Array]]  # each block of rows, with its position
 
 
 def slices(n: int, size: int) -> Iterator[slice]:
@@ -23,20 +23,23 @@ def row_blocks(n: int, width: int, at_least: int = 1) -> Iterator[slice]:
 
 
 def sum_by(codes: Codes, blocks: Blocks, weights: Array | None = None) -> Array:
-    """Add up the rows that share a code, each times its weight, giving a row for each code."""
+    """Return Σ_{i∈g} wᵢxᵢ for each group g, (G, p).
+
+    The rows xᵢ, (n, p), come in `blocks`. `codes`, (n,), gives each row's group, and the
+    `weights`, (n,), are 1 by default.
+    """
     sums = np.empty((0, 0))
     for rows, block in blocks:
         if rows.start == 0:
             sums = np.zeros((codes.max() + 1, block.shape[1]))
         present, position = np.unique(codes[rows], return_inverse=True)
         entries = np.ones(len(block)) if weights is None else weights[rows]
-        sums[present] += sparse.csc_array((entries, position, np.arange(len(block) + 1))) @ block
+        # Column i of this matrix has one entry, wᵢ, in the row of i's group.
+        membership = sparse.csc_array((entries, position, np.arange(len(block) + 1)))
+        sums[present] += membership @ block
     return sums
 
 
-def with_identity(matrix: Array, size: int) -> Array:
-    """Return diag(matrix, I). SciPy's block_diag would take a tenth of a small fit's time."""
-    rows, columns = matrix.shape
-    result = np.eye(rows + size, columns + size, columns - rows)
-    result[:rows, :columns] = matrix
-    return result
+def row_squares(matrix: Array) -> Array:
+    """Return Σⱼ aᵢⱼ² for each row of a matrix (n, p), as (n,), without copying the matrix."""
+    return np.asarray(np.einsum("ij,ij->i", matrix, matrix))

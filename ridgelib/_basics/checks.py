@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .tolerances import EPSILON, NEGLIGIBLE, ROUNDING, SAFE_CONDITION
+
 Array = NDArray[np.float64]
 Codes = NDArray[np.intp]  # labels numbered 0, 1, 2, ... without gaps
 
-EPSILON = float(np.finfo(float).eps)
-_MATRIX_TOLERANCE = 1e-9
+_LEAST_VARIANCE = (
+    1 / SAFE_CONDITION
+)  # a smaller diagonal entry, beside the largest, may be rounding
 
 
 class NotEstimableError(ValueError, AttributeError):
@@ -136,10 +139,10 @@ def covariance_matrix(
     # Judge on the scale of correlations, so that a large variance cannot hide a fault.
     largest = np.abs(matrix).max() or 1.0
     diagonal = np.abs(np.diag(matrix))
-    floor = np.where(diagonal > 0, 0.0, largest) if definite else 1e-6 * largest
+    floor = np.where(diagonal > 0, 0.0, largest) if definite else _LEAST_VARIANCE * largest
     scale = np.sqrt(np.maximum(diagonal, floor))
     scaled = matrix / scale / scale[:, None]
-    tolerance = max(_MATRIX_TOLERANCE, 4 * rounding * np.abs(scaled).sum(axis=0).max())
+    tolerance = max(NEGLIGIBLE, 4 * rounding * np.abs(scaled).sum(axis=0).max())
     if np.abs(scaled - scaled.T).max() > tolerance:
         raise ValueError(
             f"{name} is not symmetric; check it, or pass ({name} + {name}.T) / 2 if that is meant."
@@ -150,7 +153,7 @@ def covariance_matrix(
             f"{name} has a negative eigenvalue, so it is not positive semidefinite; "
             "pass a matrix of the form A.T @ A, as a covariance matrix is."
         )
-    if definite and smallest < 4 * size * EPSILON:
+    if definite and smallest < size * ROUNDING:
         raise ValueError(
             f"{name} is singular, and the theory needs it positive definite; "
             "drop the collinear regressors."

@@ -8,85 +8,101 @@ from scipy import linalg
 from scipy.linalg import lapack
 
 from .checks import Array
+from .tolerances import RANK_TOLERANCE, SAFE_CONDITION
 
-_SAFE_CONDITION = 1e6  # rounding grows with the condition number: this keeps ten digits
-RANK_TOLERANCE = 5e-14  # variation below this share of a column's size is rounding
+_COLUMNS_PER_TOLERANCE = 20  # a sum of many dummies gathers the rounding of them all
 
 
 def shrinkage(spectrum: Array, ratio: float | Array) -> tuple[Array, Array]:
-    """Return s/(s+λ) and λ/(s+λ): the shares of OLS that ridge keeps and gives up.
+    """Return ridge's shrinkage factors κⱼ = sⱼ/(sⱼ + λ), and 1 − κⱼ = λ/(sⱼ + λ).
 
-    Both have shape ``ratio.shape + spectrum.shape``; λ may be 0 or infinite.
+    Both have shape ``ratio.shape + spectrum.shape``, and λ may be 0 or infinite. The second is
+    computed directly, because subtracting would lose its digits when λ is small.
     """
     column = np.asarray(ratio)[..., None]
     total = spectrum + column
     with np.errstate(invalid="ignore", under="ignore"):
-        kept, lost = spectrum / total, column / total
-    lost[np.isinf(ratio)] = 1
-    return kept, lost
+        kappa, one_minus_kappa = spectrum / total, column / total
+    one_minus_kappa[np.isinf(ratio)] = 1
+    return kappa, one_minus_kappa
 
 
-def _is_well_conditioned(gram: Array) -> bool:
-    """Tell whether `gram`, rescaled to a unit diagonal, is far from singular."""
-    scale = np.sqrt(np.diag(gram))
-    correlation = gram / scale / scale[:, None]
-    factor, failed = lapack.dpotrf(correlation.T)
-    norm = np.abs(correlation).sum(axis=0).max()
-    return not failed and bool(lapack.dpocon(factor, norm)[0] * _SAFE_CONDITION > 1)
+def decompose_gram(gram: Array) -> tuple[Array, Array]:
+    """Return s, (k,), and V, (k, k), with gram = V diag(s) Vᵀ, for a positive definite matrix."""
+    return decompose_if_safe(gram) or _decompose_graded(gram)
 
 
 def decompose_if_safe(gram: Array) -> tuple[Array, Array] | None:
     """Return `decompose_gram`, or None if even a unit diagonal leaves `gram` nearly singular."""
     spectrum, basis = np.linalg.eigh(gram)
-    if spectrum[0] > spectrum[-1] / _SAFE_CONDITION:
+    if spectrum[0] > spectrum[-1] / SAFE_CONDITION:
         return spectrum, basis
     return _decompose_graded(gram) if _is_well_conditioned(gram) else None
 
 
-def decompose_gram(gram: Array) -> tuple[Array, Array]:
-    """Return the eigenvalues and eigenvectors of a positive definite matrix."""
-    return decompose_if_safe(gram) or _decompose_graded(gram)
+def decompose_factor(factor: Array, magnitudes: Array) -> tuple[Array, Array, Array, Array]:
+    """Return the SVD factor = U diag(d) Vᵀ of a (k, k) matrix of rank r, and its null space.
+
+    The results are U (k, r), d (r,), V (k, r) and an orthonormal basis (k, k − r) of what V omits.
+    `magnitudes`, (k,), are those of the columns before centring, which set their rounding error.
+    """
+    row_space, null = _split_space(factor, np.where(magnitudes > 0, magnitudes, 1.0))
+    if row_space.shape[1] == 0:
+        return row_space, np.empty(0), row_space, null
+    left, singular, right = _jacobi_svd(factor @ row_space)
+    return left, singular, row_space @ right, null
+
+
+def _is_well_conditioned(gram: Array) -> bool:
+    """Tell whether the correlation matrix of `gram`, (k, k), has a safe condition number.
+
+    LAPACK estimates its reciprocal, in the 1-norm, from the Cholesky factor.
+    """
+    scale = np.sqrt(np.diag(gram))
+    correlation = gram / scale / scale[:, None]
+    factor, failed = lapack.dpotrf(correlation.T)
+    norm = np.abs(correlation).sum(axis=0).max()
+    return not failed and bool(lapack.dpocon(factor, norm)[0] * SAFE_CONDITION > 1)
 
 
 def _decompose_graded(gram: Array) -> tuple[Array, Array]:
+    """Return `decompose_gram` when the columns' units differ widely.
+
+    If gram = RᵀR and R = U diag(d) Vᵀ, the eigenvalues are d² and the eigenvectors V.
+    """
     _, singular, basis = _jacobi_svd(linalg.cholesky(gram))
     return singular**2, basis
 
 
-def decompose_factor(factor: Array, sizes: Array) -> tuple[Array, Array, Array, Array]:
-    """Return U, d, V with ``factor = U diag(d) Vᵀ``, and a basis of the null space that V omits.
+def _split_space(factor: Array, magnitudes: Array) -> list[Array]:
+    """Return orthonormal bases of the row space of `factor`, (k, r), and of its null space.
 
-    `sizes` are the magnitudes of the columns before centring, which set their rounding error.
+    A pivoted QR puts r independent columns first, with triangle [R₁ R₂]. The other columns are the
+    first r times C = R₁⁻¹R₂, so the rows of [I C] span the row space.
     """
-    rows, null = _split_space(factor, np.where(sizes > 0, sizes, 1.0))
-    if rows.shape[1] == 0:
-        return rows, np.empty(0), rows, null
-    left, singular, right = _jacobi_svd(factor @ rows)
-    return left, singular, rows @ right, null
-
-
-def _split_space(factor: Array, sizes: Array) -> list[Array]:
-    """Return orthonormal bases of the directions that the data identify, and of the rest."""
-    k = len(sizes)
-    triangle, order = linalg.qr(factor / sizes, mode="r", pivoting=True)
+    k = len(magnitudes)
+    triangle, order = linalg.qr(factor / magnitudes, mode="r", pivoting=True)
     pivots = np.abs(np.diag(triangle))
-    tolerance = RANK_TOLERANCE * max(1, k / 20)  # a sum of many dummies gathers the rounding of all
+    tolerance = RANK_TOLERANCE * max(1, k / _COLUMNS_PER_TOLERANCE)
     rank = int(np.sum(pivots > tolerance))
     if rank in (0, k):
         return np.hsplit(np.eye(k), [rank])
-    # Write the redundant columns in terms of the others. Clearing the rounding from these
-    # weights stops a large duplicated column from leaking into a small unrelated one.
-    weights = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:])
-    weights[np.abs(weights) * pivots[:rank, None] < tolerance] = 0
-    weights *= sizes[order[rank:]] / sizes[order[:rank], None]
+    combinations = linalg.solve_triangular(triangle[:rank, :rank], triangle[:rank, rank:])  # C
+    # Clearing C's rounding stops a large duplicated column from leaking into a small unrelated one.
+    combinations[np.abs(combinations) * pivots[:rank, None] < tolerance] = 0
+    combinations *= magnitudes[order[rank:]] / magnitudes[order[:rank], None]
     both = np.empty((k, k))
-    both[order] = np.linalg.qr(np.vstack([np.eye(rank), weights.T]), mode="complete")[0]
+    both[order] = np.linalg.qr(np.vstack([np.eye(rank), combinations.T]), mode="complete")[0]
     return np.hsplit(both, [rank])
 
 
 def _jacobi_svd(matrix: Array) -> tuple[Array, Array, Array]:
-    """Compute an SVD whose small singular values are accurate under any column scaling."""
+    """Return U (m, r), d (r,) and V (r, r) with matrix = U diag(d) Vᵀ, and d ascending.
+
+    LAPACK's Jacobi method keeps the small singular values accurate under any column scaling.
+    """
     singular, left, right, work, _, failed = lapack.dgejsv(matrix, joba=0, jobr=0, jobp=0)
     if failed:
         raise np.linalg.LinAlgError("The SVD did not converge; standardise the regressors.")
-    return left[:, ::-1], singular[::-1] * (work[0] / work[1]), right[:, ::-1]
+    scale = work[0] / work[1]  # LAPACK returns d in a factored form, to avoid overflow
+    return left[:, ::-1], singular[::-1] * scale, right[:, ::-1]

@@ -145,8 +145,8 @@ def relative_risks(cases: Sequence[Panel], x: Sequence[float], label: str) -> Fi
         ax.set_xticks(x)
         for rule in rules:
             estimates(ax, x, [study.relative_risk(rule, "minimax", j) for study, j in cases], rule)
-    spread = [study.losses["LOO-CV"][j] / study.losses["minimax"][j] for study, j in cases]
-    low, high = np.quantile(spread, [0.025, 0.975], axis=1)
+    relative = [study.losses["LOO-CV"][j] / study.losses["minimax"][j] for study, j in cases]
+    low, high = np.quantile(relative, [0.025, 0.975], axis=1)
     band = "LOO-CV, central 95% of samples"
     right.fill_between(x, low, high, color=COLOURS["LOO-CV"], alpha=0.2, lw=0, label=band)
     left.set_title("all three rules")
@@ -196,8 +196,8 @@ def chosen_ratios(cases: Sequence[Panel]) -> Figure:
     ticks = [tick for tick in (0.001, 0.01, 0.1, 0.3, 1, 2, 5) if tick > bins[0]]
     for ax, (study, j), pair in zip(figure.axes, cases, chosen, strict=True):
         for rule, ratios in zip(rules, pair, strict=True):
-            shares = np.full(len(ratios), 1 / len(ratios))
-            ax.hist(ratios, list(bins), weights=shares, color=COLOURS[rule], alpha=0.7, label=rule)
+            weights = np.full(len(ratios), 1 / len(ratios))
+            ax.hist(ratios, list(bins), weights=weights, color=COLOURS[rule], alpha=0.7, label=rule)
         ax.set_title(study.design.cases[j].label)
         log_axis(ax, "x", ticks)
     legend(figure)

@@ -1,12 +1,25 @@
 """Estimate Ω, the long-run variance of the scores xᵢεᵢ, from OLS residuals.
 
-`score_variance` picks among a file for each kind of dependence: `independent` rows, `clustered`
-rows, and time series or panels in `hac`. All work on whitened regressors, where collinearity and
-units cost no accuracy, and all return a positive semidefinite `ScoreVariance`.
+Each estimator is an object that knows its estimate and the `Dependence` that it allows for. There
+is a file for `independent` rows, for `clustered` rows, and for time series or panels in `hac`.
+`resolve` turns a user's argument into such an object.
+
+All work on the whitened rows x̃ᵢ, where collinearity and units cost no accuracy and Σ̂ is the
+identity. `ridgelib.sample.sample` sets out the notation.
 """
 
-from .choice import Covariance, resolve, score_variance
+from .base import CovarianceEstimator, Dependence, ScoreVariance
 from .hac import HAC
-from .result import HIGH_LEVERAGE, ScoreVariance
+from .independent import HIGH_LEVERAGE, Robust
+from .names import Covariance, resolve
 
-__all__ = ["HAC", "HIGH_LEVERAGE", "Covariance", "ScoreVariance", "resolve", "score_variance"]
+__all__ = [
+    "HAC",
+    "HIGH_LEVERAGE",
+    "Covariance",
+    "CovarianceEstimator",
+    "Dependence",
+    "Robust",
+    "ScoreVariance",
+    "resolve",
+]

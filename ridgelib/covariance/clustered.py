@@ -1,63 +1,99 @@
 """Ω for rows that depend on each other within clusters, of one kind or of two."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import linalg
 
 from .._basics.blocks import sum_by
 from .._basics.checks import Array, Codes
+from .._basics.tolerances import HALF_PRECISION, NEGLIGIBLE
 from ..sample import Sample
-from .result import ScoreVariance
+from .base import CovarianceEstimator, Dependence, ScoreVariance
 
 
-def clustered(sample: Sample) -> ScoreVariance:
-    """Return the one-way estimate, or two of them less that of the clusters' intersections."""
-    clusters = sample.require_clusters()
-    counts = [int(codes.max()) + 1 for codes in clusters]
-    total, unrepaired = _one_way(sample, clusters[0]), None
-    if len(clusters) == 2:
-        cells = np.unique(clusters[0] * counts[1] + clusters[1], return_inverse=True)[1]
-        total += _one_way(sample, clusters[1]) - _one_way(sample, cells)
-        eigenvalues = np.linalg.eigvalsh(total)
-        if (eigenvalues < -1e-10 * eigenvalues.max(initial=0)).any():
-            total, unrepaired = _repair(total, sample), total
-    description = f"clustered, {' and '.join(map(str, counts))} clusters"
-    if sample.nested_effects:
-        description += f"; {sample.nested_effects} nested fixed effects not counted"
-    return ScoreVariance(
-        total,
-        description,
-        len(sample.gap),
-        clusters=min(counts),
-        repaired=unrepaired is not None,
-        unrepaired=unrepaired,
-    )
+@dataclass(frozen=True)
+class Clustered(CovarianceEstimator):
+    """The cluster-robust estimator, for the one or two sets of clusters that the sample has."""
 
+    dependence = Dependence.CLUSTERED
 
-def constant_within(sample: Sample, codes: Codes) -> Array:
-    """Return an orthonormal basis of the combinations of components that no cluster varies in."""
-    sums = sum_by(codes, sample.components()) / np.sqrt(sample.n * np.bincount(codes))[:, None]
-    shares, directions = np.linalg.eigh(sums.T @ sums)
-    return np.asarray(directions[:, shares > 1 - 1e-8])
+    def _estimate(self, sample: Sample) -> ScoreVariance:
+        """Return the one-way or the two-way estimate, (p, p).
+
+        For two sets of clusters A and B, it is that of Cameron, Gelbach and Miller (2011):
+
+            Ω̂ = Ω̂_A + Ω̂_B − Ω̂_{A∩B}.
+
+        The last clusters by the pair of labels, and removes what the first two both count. The
+        difference can have negative eigenvalues, which are then set to zero.
+        """
+        clusters = sample.require_clusters()
+        counts = [int(codes.max()) + 1 for codes in clusters]
+        omega, unrepaired = _one_way(sample, clusters[0]), None
+        if len(clusters) == 2:
+            cells = np.unique(clusters[0] * counts[1] + clusters[1], return_inverse=True)[1]
+            omega += _one_way(sample, clusters[1]) - _one_way(sample, cells)
+            eigenvalues = np.linalg.eigvalsh(omega)
+            if (eigenvalues < -NEGLIGIBLE * eigenvalues.max(initial=0)).any():
+                omega, unrepaired = _repair(omega, sample), omega
+        description = f"clustered, {' and '.join(map(str, counts))} clusters"
+        if sample.nested_effects:
+            description += f"; {sample.nested_effects} nested fixed effects not counted"
+        return ScoreVariance(
+            omega,
+            description,
+            sample.rank,
+            clusters=min(counts),
+            repaired=unrepaired is not None,
+            unrepaired=unrepaired,
+        )
 
 
 def _one_way(sample: Sample, codes: Codes) -> Array:
-    sums = sum_by(codes, sample.components(), sample.residuals)
-    dof = sample.residual_dof + sample.nested_effects
-    factor = len(sums) / (len(sums) - 1) * (sample.n - 1) / sample.n / dof
-    return np.asarray(sums.T @ sums * factor)
+    """Return the CR1 estimate of Ω, (p, p), for the G clusters in `codes` (Liang and Zeger, 1986).
 
+        Ω̂ = G/(G − 1) · (n − 1)/(n − p′) · (1/n) Σ_g ψ_g ψ_gᵀ,  where ψ_g = Σ_{i∈g} x̃ᵢeᵢ.
 
-def _repair(total: Array, sample: Sample) -> Array:
-    """Set negative eigenvalues to zero.
-
-    Fixed effects always bring some. They and the intercept are repaired apart from the rest,
-    whose variances would otherwise be inflated on their account.
+    The factor is that of statsmodels. As in fixest and linearmodels, p′ is p less the fixed
+    effects that are nested in the clusters: those remove nothing from the other columns' ψ_g.
     """
-    effects = np.hstack([constant_within(sample, codes) for codes in sample.clusters])
-    shares, directions = linalg.eigh(effects @ effects.T)
-    repaired = np.zeros_like(total)
-    for part in (directions[:, shares > 1e-8], directions[:, shares <= 1e-8]):
-        values, vectors = np.linalg.eigh(part.T @ total @ part)
-        root = part @ vectors * np.sqrt(np.maximum(values, 0))
+    scores = sum_by(codes, sample.whitened_rows(), sample.residuals)  # ψ: (G, p)
+    n, n_clusters = sample.n, len(scores)
+    counted = sample.n_parameters - sample.nested_effects  # p′
+    correction = n_clusters / (n_clusters - 1) * (n - 1) / (n - counted)
+    return np.asarray(correction / n * (scores.T @ scores))
+
+
+def _repair(omega: Array, sample: Sample) -> Array:
+    """Return a positive semidefinite version of a two-way estimate, (p, p).
+
+    Let F and R be orthonormal bases of the directions that are constant within the clusters of one
+    set or the other, and of the rest. With [·]₊ for setting negative eigenvalues to zero, it is
+
+        F[FᵀΩ̂F]₊Fᵀ + R[RᵀΩ̂R]₊Rᵀ.
+
+    F holds the intercept and the fixed effects, which always bring negative eigenvalues. Repairing
+    them apart keeps the other variances from being inflated on their account.
+    """
+    constant = np.hstack([_constant_within(sample, codes) for codes in sample.clusters])
+    overlap, directions = linalg.eigh(constant @ constant.T)
+    in_effects = overlap > HALF_PRECISION
+    repaired = np.zeros_like(omega)
+    for basis in (directions[:, in_effects], directions[:, ~in_effects]):  # F, then R
+        values, vectors = np.linalg.eigh(basis.T @ omega @ basis)
+        root = basis @ vectors * np.sqrt(np.maximum(values, 0))
         repaired += root @ root.T
     return repaired
+
+
+def _constant_within(sample: Sample, codes: Codes) -> Array:
+    """Return an orthonormal basis, (p, m), of the a for which aᵀx̃ᵢ is constant in each cluster.
+
+    The second moments between clusters are B = (1/n) Σ_g n_g x̄_g x̄_gᵀ, for cluster means x̄_g of
+    the whitened rows. The total is I, so these are the eigenvectors of B with eigenvalue 1.
+    """
+    sums = sum_by(codes, sample.whitened_rows())  # n_g x̄_g: (G, p)
+    sums /= np.sqrt(sample.n * np.bincount(codes))[:, None]
+    between, directions = np.linalg.eigh(sums.T @ sums)
+    return np.asarray(directions[:, between > 1 - HALF_PRECISION])

@@ -3,24 +3,27 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import linalg
 
 from .._basics import checks
-from .._basics.blocks import row_blocks, sum_by, with_identity
+from .._basics.blocks import row_blocks, row_squares, sum_by
 from .._basics.checks import Array
+from .._basics.tolerances import NEGLIGIBLE
 from ..sample import Sample
-from .kernels import KERNELS, automatic_lags, weighted_sum
-from .result import ScoreVariance
+from .base import CovarianceEstimator, Dependence, ScoreVariance
+from .kernel_sums import weighted_sum
+from .kernels import KERNELS, automatic_lags
 
 _MOST_PERSISTENT = 0.97  # keeps the recolouring factor 1/(1 − ρ) bounded near a unit root
 
 
 @dataclass(frozen=True)
-class HAC:
+class HAC(CovarianceEstimator):
     r"""A kernel estimator of Ω for time series and panels.
 
-    :math:`\hat\Omega = \frac{1}{n-p}\sum_t\sum_s w(|t-s|/(L+1))\, z_t z_s^\top`, where
-    :math:`z_t` is the regressor times the OLS residual, L is `lags`, and p counts the
-    coefficients. The string ``"hac"`` means ``HAC("bartlett", prewhiten=True)``.
+    :math:`\hat\Omega = \frac{1}{n-p}\sum_t\sum_s w(|t-s|/(L+1))\, \psi_t \psi_s^\top`,
+    where :math:`\psi_t` is the regressor times the OLS residual, L is `lags`, and p counts
+    the coefficients. The string ``"hac"`` means ``HAC("bartlett", prewhiten=True)``.
 
     Time is given by ``fit(..., time=)``, or else by a date index, or else by the order of the rows.
     Gaps in time are closed up. Rows that share a period have their scores summed, which is the
@@ -45,6 +48,7 @@ class HAC:
     HAC(kernel='parzen', lags=4, prewhiten=False)
     """
 
+    dependence = Dependence.SERIAL
     kernel: str = "bartlett"
     lags: int | None = None
     prewhiten: bool = False
@@ -59,58 +63,90 @@ class HAC:
             object.__setattr__(self, "lags", checks.integer(self.lags, "lags", 0))
         checks.boolean(self.prewhiten, "prewhiten")
 
+    def _estimate(self, sample: Sample) -> ScoreVariance:
+        """Return the estimate, (p, p), from the scores ψₜ of the T periods.
 
-def kernel_estimate(sample: Sample, settings: HAC) -> ScoreVariance:
-    """Return the estimate that `settings` describes."""
-    kernel, lags, rank = KERNELS[settings.kernel], settings.lags, len(sample.gap)
-    length = sample.n if sample.periods is None else int(sample.periods.max()) + 1
-    if lags is not None and lags >= length:
-        raise ValueError(
-            f"lags is {lags}, which is not below the {length} periods; "
-            f"choose from 0 to {length - 1}."
+        1. Rotate the whitened rows by R, so that each score stays close to one column of X.
+        2. If prewhitening, replace each score by ψₜ − ρψₜ₋₁ with its own ρ, and let
+           D = diag(1/(1 − ρ)), which undoes that filter at frequency zero. Otherwise D = I.
+        3. Ω̂ = R D [Σₜ Σₛ w(|t − s|/(L + 1)) ψₜψₛᵀ] D Rᵀ / (n − p).
+
+        Step 3 is from Newey and West (1987), step 2 from Andrews and Monahan (1992), and summing
+        within periods from Driscoll and Kraay (1998).
+        """
+        kernel, n_periods = KERNELS[self.kernel], sample.n_periods
+        if self.lags is not None and self.lags >= n_periods:
+            raise ValueError(
+                f"lags is {self.lags}, which is not below the {n_periods} periods; "
+                f"choose from 0 to {n_periods - 1}."
+            )
+        toward_columns = sample.regressors.toward_columns()
+        scores = _scores(sample, toward_columns)
+        penalised_squares = row_squares(scores[: toward_columns.shape[1]]).sum()
+        back = linalg.block_diag(toward_columns, np.eye(sample.n_controls))  # R
+
+        if self.prewhiten:
+            persistence = _persistence(scores)
+            _prewhiten(scores, persistence)
+            back = back / (1 - persistence)  # RD
+        lags = self.lags
+        if lags is None:
+            # The intercept's score, which is last, has no say unless it is alone. The slopes'
+            # errors are then those of centred data.
+            voting = scores[:-1] if sample.has_intercept and len(scores) > 1 else scores
+            lags = automatic_lags(kernel, _persistence(voting), n_periods) if len(voting) else 0
+        total = back @ weighted_sum(scores, kernel, lags) @ back.T
+
+        long_run = total[: sample.rank, : sample.rank].trace()
+        return ScoreVariance(
+            total / sample.residual_dof,
+            self._describe(lags, sample),
+            sample.rank,
+            inflation=float(long_run / penalised_squares) if penalised_squares else 1.0,
+            lags=lags,
+            periods=n_periods,
         )
-    toward_columns = sample.regressors.toward_columns()
-    rotation = with_identity(toward_columns, sample.controls.shape[1])
-    scores = _scores(sample, toward_columns, rotation)
 
-    persistence, variances = _persistence(scores)
-    if settings.prewhiten:
-        for series in row_blocks(*scores.shape):
-            scores[series, 1:] -= persistence[series, None] * scores[series, :-1]
-        scores[:, 0] *= np.sqrt(1 - persistence**2)
-        rotation = rotation / (1 - persistence)
-    if lags is None:
-        # The intercept has no say, so that the slopes' errors are those of centred data.
-        slopes = slice(len(scores) - sample.has_intercept or None)
-        left = _persistence(scores[slopes])[0] if settings.prewhiten else persistence[slopes]
-        lags = automatic_lags(kernel, left, length) if len(left) else 0
-    total = rotation @ weighted_sum(scores, kernel, lags) @ rotation.T
-    description = (
-        f"HAC, {kernel.title} kernel, {lags} lags{' (automatic)' * (settings.lags is None)}, "
-        f"{'AR(1)' if settings.prewhiten else 'no'} prewhitening"
-    ) + f", summed within {length} periods" * (length < sample.n)
-    short_run = variances[: toward_columns.shape[1]].sum()
-    inflation = float(total[:rank, :rank].trace() / short_run) if short_run else 1.0
-    return ScoreVariance(total / sample.residual_dof, description, rank, inflation, lags, length)
+    def _describe(self, lags: int, sample: Sample) -> str:
+        parts = [
+            f"HAC, {KERNELS[self.kernel].title} kernel",
+            f"{lags} lags (automatic)" if self.lags is None else f"{lags} lags",
+            "AR(1) prewhitening" if self.prewhiten else "no prewhitening",
+        ]
+        if sample.n_periods < sample.n:
+            parts.append(f"summed within {sample.n_periods} periods")
+        return ", ".join(parts)
 
 
-def _scores(sample: Sample, toward_columns: Array, rotation: Array) -> Array:
-    """Return the rotated scores, a row for each series and a column for each period."""
+def _scores(sample: Sample, rotation: Array) -> Array:
+    """Return ψₜ = Σ_{i in period t} Rᵀx̃ᵢeᵢ as columns, (r′ + q, T).
+
+    R applies `rotation`, (r, r′), to the components and leaves the controls as they are.
+    """
+    blocks = sample.whitened_rows(rotation=rotation)
     if sample.periods is not None:
-        blocks = ((rows, block @ rotation) for rows, block in sample.components())
         return sum_by(sample.periods, blocks, sample.residuals).T
-    transform, width = (sample.regressors.whitener @ toward_columns).T, toward_columns.shape[1]
-    scores = np.empty((rotation.shape[1], sample.n))
-    for rows, block in sample.regressors.centred.blocks():
-        np.multiply(transform @ block.T, sample.residuals[rows], out=scores[:width, rows])
-    np.multiply(sample.controls.T, sample.residuals, out=scores[width:])
+    scores = np.empty((rotation.shape[1] + sample.n_controls, sample.n))
+    for rows, block in blocks:
+        np.multiply(block.T, sample.residuals[rows], out=scores[:, rows])
     return scores
 
 
-def _persistence(scores: Array) -> tuple[Array, Array]:
-    """Return each score's lag-one autocorrelation, kept away from ±1, and its sum of squares."""
-    variances = np.einsum("ij,ij->i", scores, scores)
+def _persistence(scores: Array) -> Array:
+    """Return ρ = Σₜ ψₜψₜ₋₁ / Σₜ ψₜ² for each row of `scores`, (m, T), kept within ±0.97: (m,)."""
+    squares = row_squares(scores)
     lagged = np.einsum("ij,ij->i", scores[:, 1:], scores[:, :-1])
     # What rounding leaves of a score that is zero, as for a period's dummy, has no persistence.
-    ratio = lagged / np.where(variances > 1e-20 * variances.max(initial=0), variances, np.inf)
-    return np.asarray(np.clip(ratio, -_MOST_PERSISTENT, _MOST_PERSISTENT)), variances
+    is_zero = squares <= NEGLIGIBLE**2 * squares.max(initial=0)
+    persistence = lagged / np.where(is_zero, np.inf, squares)
+    return np.asarray(np.clip(persistence, -_MOST_PERSISTENT, _MOST_PERSISTENT))
+
+
+def _prewhiten(scores: Array, persistence: Array) -> None:
+    """Overwrite each row of `scores`, (m, T), with ψₜ − ρψₜ₋₁, for its own ρ in `persistence`.
+
+    The first entry becomes √(1 − ρ²)ψ₁, so that under an AR(1) all have the same variance.
+    """
+    for series in row_blocks(*scores.shape):  # a few at a time, so that no second copy is made
+        scores[series, 1:] -= persistence[series, None] * scores[series, :-1]
+    scores[:, 0] *= np.sqrt(1 - persistence**2)

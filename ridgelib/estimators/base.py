@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import wraps
 from importlib import import_module
 from inspect import signature
-from typing import Any, Self, TypeVar, cast
+from typing import Any, NamedTuple, Self, TypeVar, cast
 from warnings import catch_warnings
 
 import numpy as np
@@ -18,9 +18,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._basics import checks
 from .._basics.checks import Array
-from ..covariance import HAC, Covariance, resolve, score_variance
-from ..sample import Data, Sample, check_not_weights, read, read_outcome, read_to_predict, reshape
-from . import cautions, diagnostics, intervals
+from ..covariance import Covariance, CovarianceEstimator, Dependence, ScoreVariance, resolve
+from ..inputs import Data, check_not_weights, read, read_outcome, read_to_predict
+from ..sample import Sample, standard_form
+from . import blind_spots, cautions, diagnostics, intervals
 from .fit import Choice, Fit, RiskCurve
 from .summary import Summary, summarise
 from .upgrade import upgrade
@@ -28,12 +29,27 @@ from .upgrade import upgrade
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
+class Grounds(NamedTuple):
+    """What an estimator chooses its ratio from."""
+
+    sample: Sample
+    covariance: CovarianceEstimator
+    omega: ScoreVariance | None  # its estimate; None if X is wide
+    total_weight: float
+
+    @property
+    def noise(self) -> Array:
+        """Each penalised direction's risk under OLS, (r,), for a sample that is not wide."""
+        assert self.omega is not None  # `_needs_residuals` refuses wide data first
+        return self.omega.noise
+
+
 def _noticing_weights_passed_third(fit: _Method) -> _Method:
     """Wrap `fit`, which cannot itself tell whether `groups` came by position or by name."""
 
     @wraps(fit)
     def checked(self: "BaseRidge", /, *arguments: Any, **named: Any) -> Any:
-        clustered = isinstance(self.covariance, str) and self.covariance == "cluster"
+        clustered = resolve(self.covariance).dependence is Dependence.CLUSTERED
         if len(arguments) == 3 and (clustered or get_config()["enable_metadata_routing"]):
             check_not_weights(arguments[2], used=clustered)
         return fit(self, *arguments, **named)
@@ -98,8 +114,8 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     __metadata_request__fit = {"groups": True, "time": True}  # noqa: RUF012
 
     @abstractmethod
-    def _choose(self, sample: Sample, weight: float) -> Choice:
-        """Choose the ratio. `weight` is the total weight of the rows."""
+    def _choose(self, grounds: Grounds) -> Choice:
+        """Choose the ratio."""
 
     @_noticing_weights_passed_third
     def fit(
@@ -135,15 +151,16 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         self
         """
         covariance = resolve(self.covariance)
-        data = self._read(X, y, groups, sample_weight, time, covariance)
-        problem, way_back = reshape(data)
+        dependence = covariance.dependence
+        data = self._read(X, y, groups, sample_weight, time, dependence)
+        problem, back_transform = standard_form(data)
         sample = Sample.of(problem, data)
-        saturated = sample.is_wide or (sample.distinct or sample).residual_dof == 0
-        variance = None if saturated else score_variance(sample, covariance)
-        choice = self._choose(sample, data.total_weight)
-        fit = Fit.of(data, sample, way_back(sample.regressors), variance, choice)
-        fit = replace(fit, grouped=diagnostics.grouped_columns(data, covariance))
-        fit = replace(fit, row_flags=diagnostics.row_flags(data, sample, fit, covariance))
+        omega = None if sample.is_wide else covariance.estimate(sample)
+        choice = self._choose(Grounds(sample, covariance, omega, data.total_weight))
+
+        grouped = blind_spots.grouped_columns(data, dependence)
+        fit = Fit.of(data, sample, back_transform(sample.regressors), omega, choice, grouped)
+        fit = replace(fit, row_flags=diagnostics.row_flags(data, sample, fit, dependence))
         if choice.tuned and diagnostics.copies_hide_the_noise(sample):
             checks.warn(fit.row_flags["repeated rows"])
         for message in self._warnings(fit):
@@ -262,13 +279,13 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     @property
     def sigma_(self) -> Array:
         """Σ̂."""
-        root = self._fitted().back.root
+        root = self._fitted().transform.sigma_root
         return root @ root.T
 
     @property
     def omega_(self) -> Array:
         """Ω̂."""
-        return self._fitted().sandwich(self._result.back.root, "omega_")
+        return self._fitted().sandwich(self._result.transform.sigma_root, "omega_")
 
     def __dir__(self) -> list[str]:
         # scikit-learn evaluates every name here, and again to display a fit. Σ̂ is k × k, which
@@ -283,13 +300,13 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         super().__setstate__(defaults | upgrade(state))
 
     def _read(
-        self, X: Any, y: Any, groups: Any, weights: Any, time: Any, covariance: Covariance
+        self, X: Any, y: Any, groups: Any, weights: Any, time: Any, dependence: Dependence
     ) -> Data:
-        serial = isinstance(covariance, HAC)
+        serial, clustered = dependence is Dependence.SERIAL, dependence is Dependence.CLUSTERED
         return read(
             X,
             y,
-            groups=self._if_used(groups, "groups", "cluster", covariance == "cluster"),
+            groups=self._if_used(groups, "groups", "cluster", clustered),
             time=self._if_used(time, "time", "hac", serial),
             sample_weight=weights,
             reference=self.reference,
@@ -316,8 +333,9 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
 
     def _warnings(self, fit: Fit) -> list[str]:
         """Return the cautions that spoil the penalty itself, which cannot wait for a summary."""
-        blind = cautions.blind_to_clusters(fit) if fit.choice.tuned else []
-        return blind or list(cautions.prior_flags(fit).values())
+        if fit.choice.tuned and blind_spots.lacks_rank(fit):
+            return [cautions.BLIND_DIRECTIONS]
+        return list(cautions.prior_flags(fit).values())
 
     def _keep(self, fit: Fit, data: Data) -> Self:
         self._result, self.ratio_ = fit, fit.choice.ratio

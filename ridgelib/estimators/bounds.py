@@ -15,7 +15,7 @@ class Bound(NamedTuple):
     max_r2: float | None = None
 
     def criterion(self, spectrum: Array, noise: Array) -> Criterion:
-        """Return the worst-case risk over this set."""
+        """Return the worst-case risk over this set, given s and ν, both (r,)."""
         worst_case = Criterion if self.max_r2 is None else ellipsoid_criterion
         return worst_case(spectrum, noise, self.radius)
 
@@ -26,8 +26,13 @@ class Bound(NamedTuple):
         return f"max_distance = {self.radius / math.sqrt(n):.4g}, radius = {self.radius:.4g}"
 
 
-def read_bound(radius: Any, max_distance: Any, max_r2: Any, n: int, spread: float) -> Bound | None:
-    """Return the bound, whichever way it was given. `spread` is the length of y − Xβ₀."""
+def read_bound(
+    radius: Any, max_distance: Any, max_r2: Any, n: int, outcome_norm: float
+) -> Bound | None:
+    """Return the bound, whichever way it was given.
+
+    Its radius is √n · max_distance, or √max_r2 · `outcome_norm`, which is the length of y − Xβ₀.
+    """
     stated = {"radius": radius, "max_distance": max_distance, "max_r2": max_r2}
     given = [name for name, value in stated.items() if value is not None]
     if len(given) > 1:
@@ -39,4 +44,4 @@ def read_bound(radius: Any, max_distance: Any, max_r2: Any, n: int, spread: floa
         return Bound(value if max_distance is None else math.sqrt(n) * value)
     if value > 1:
         raise ValueError(f"max_r2 is {value:g}, but it is a share; pass a value from 0 to 1.")
-    return Bound(math.sqrt(value) * spread, value)
+    return Bound(math.sqrt(value) * outcome_norm, value)

@@ -1,23 +1,27 @@
-"""Signs, in the result of a fit, that its assumptions do not hold."""
+"""Signs, in the result of a fit, that its assumptions do not hold.
 
-import math
+Each function returns its cautions under the keys that `Summary.flags` lists.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, special
 
-from .._basics.checks import Array
-from .._basics.spectrum import shrinkage
+from .._basics.tolerances import NEGLIGIBLE, SAFE_CONDITION
 from ..covariance import HIGH_LEVERAGE
-from ..theory import Criterion
+from . import blind_spots
 from .bounds import Bound
+from .contradictions import contradicts_bound, cost_of_prior
 from .fit import Fit
 
 LARGE_K_OVER_N = 0.1  # the book's chapter on where the approximation breaks checks this value
-_SCALE_RANGE = 10
-_QUIET = 0.01  # a variance below this share of the homoskedastic one is a blind spot
+_SCALE_RANGE = 10  # in standard deviations: a hundredfold difference in how hard columns shrink
+_COSTLY_PRIOR = 1.3  # times the best ratio's risk
+_FEW_GROUPS = 30  # clusters or periods, the usual rule of thumb
+_CLUSTERS_PER_REGRESSOR = 5
+_PERIODS_PER_LAG = 8
+_OUTLYING = 3  # times the mean leverage
 
-BLIND_SPOTS = (
+BLIND_DIRECTIONS = (
     "Ω̂ is close to zero in some directions, so the fit treats them as noise-free: it shrinks too "
     "little and their standard errors are too low. The usual causes are dummies for clusters or "
     "for single rows, and few clusters. List such dummies in unpenalized=, or drop them."
@@ -26,196 +30,161 @@ BLIND_SPOTS = (
 
 def find_flags(fit: Fit, bound: Bound | None) -> dict[str, str]:
     """Return all the cautions of a fit."""
-    flags = fit.row_flags | _scale_flags(fit)
+    flags = fit.row_flags | _scales(fit)
     if fit.estimate is None:
         return flags
-    flags |= _design_flags(fit) | _variance_flags(fit) | prior_flags(fit)
-    if bound is not None and not _quiet_directions(fit, _QUIET) and _contradicts(fit, bound):
-        if bound.max_r2 is None:
-            found = f"lies {np.linalg.norm(fit.gap):.3g} from the reference"
-            stated = f"max_distance of {bound.radius / np.sqrt(fit.n):.3g}"
-        else:
-            found = f"has an R² of {fit.n * np.sum(fit.spectrum * (fit.gap / fit.spread) ** 2):.3g}"
-            stated = f"max_r2 of {bound.max_r2:.3g}"
-        flags["bound"] = (
-            f"The data contradict the bound (1% test): OLS {found}, against a stated {stated}. "
-            "The intervals are not valid; reconsider the bound."
-        )
-    return flags
-
-
-def blind_to_clusters(fit: Fit) -> list[str]:
-    """Return a warning if a clustered Ω̂ has lower rank than the number of clusters explains."""
-    if fit.estimate is None or fit.estimate.clusters is None:
-        return []
-    # A repair leaves some directions at zero, and has a flag of its own.
-    most = min(len(fit.spectrum), fit.estimate.clusters - 1) // (1 + fit.estimate.repaired)
-    return [BLIND_SPOTS] * (len(fit.spectrum) - _quiet_directions(fit, 1e-12) < most)
+    for find in (_k_over_n, _collinearity, _few_groups, _repaired, _lags, _leverage, _blind_spots):
+        flags |= find(fit)
+    return flags | prior_flags(fit) | _bound(fit, bound)
 
 
 def prior_flags(fit: Fit) -> dict[str, str]:
     """Flag an estimated prior scale that the data reject, if that costs much."""
-    prior = fit.choice.criterion
-    if not (fit.choice.estimated_scale and isinstance(prior, Criterion) and prior.noise.any()):
-        return {}
-    squares, noise = fit.n * (np.sqrt(fit.spectrum) * fit.gap) ** 2, prior.noise
-    expected = (prior.size * np.sqrt(fit.spectrum)) ** 2 + np.maximum(noise, noise.mean() / 2)
-    if special.chdtrc(len(noise), np.sum(squares / expected)) > 0.01:
-        return {}
-    kept, lost = shrinkage(fit.spectrum, np.r_[fit.choice.ratio, 0, fit.spectrum])
-    variance = kept**2 @ noise
-    risks = np.maximum(lost**2 @ (squares - noise), 0) + variance  # needing no prior
-    if risks[0] < 1.3 * risks.min():
+    cost = cost_of_prior(fit)
+    if cost < _COSTLY_PRIOR:
         return {}
     return {
         "prior": "The data contradict the estimated prior scale: some directions of X carry far "
-        f"more signal than it allows, and this penalty has about {risks[0] / risks.min():.2g} "
+        f"more signal than it allows, and this penalty has about {cost:.2g} "
         "times the risk of the best one. Use AutoRidge, which allows for that."
     }
 
 
-def _scale_flags(fit: Fit) -> dict[str, str]:
-    scales = np.linalg.norm(fit.back.root, axis=1) * ~fit.back.unpenalised
-    small, large = np.where(scales > 0, scales, np.inf).argmin(), scales.argmax()
-    matters = fit.back.in_own_units and fit.choice.ratio > 0
-    if not matters or scales[large] <= _SCALE_RANGE * scales[small]:
+def _bound(fit: Fit, bound: Bound | None) -> dict[str, str]:
+    """Flag a bound that the data contradict. With blind directions, the test would be too eager."""
+    if bound is None or blind_spots.blind_directions(fit) or not contradicts_bound(fit, bound):
+        return {}
+    if bound.max_r2 is None:
+        found = f"lies {np.linalg.norm(fit.ols_offset):.3g} from the reference"
+        stated = f"max_distance of {bound.radius / np.sqrt(fit.n):.3g}"
+    else:
+        found = f"has an R² of {np.sum((fit.coordinates / fit.outcome_norm) ** 2):.3g}"
+        stated = f"max_r2 of {bound.max_r2:.3g}"
+    return {
+        "bound": f"The data contradict the bound (1% test): OLS {found}, against a stated "
+        f"{stated}. The intervals are not valid; reconsider the bound."
+    }
+
+
+def _scales(fit: Fit) -> dict[str, str]:
+    """Flag an even penalty on columns whose standard deviations, √Σ̂ⱼⱼ, differ tenfold."""
+    transform = fit.transform
+    std = np.where(transform.unpenalised, 0, np.linalg.norm(transform.sigma_root, axis=1))
+    small, large = np.where(std > 0, std, np.inf).argmin(), std.argmax()
+    matters = transform.in_own_units and fit.choice.ratio > 0
+    if not matters or std[large] <= _SCALE_RANGE * std[small]:
         return {}
     return {
         "scales": f"The regressors are on very different scales: {fit.names[large]} varies "
-        f"{scales[large] / scales[small]:.3g} times as much as {fit.names[small]}, so the "
+        f"{std[large] / std[small]:.3g} times as much as {fit.names[small]}, so the "
         "penalty falls mostly on the latter. Consider standardize=True."
     }
 
 
-def _design_flags(fit: Fit) -> dict[str, str]:
-    flags, (k, rank) = {}, fit.back.root.shape
-    share = len(fit.spectrum) / (fit.n - fit.back.controls.shape[1])
+def _k_over_n(fit: Fit) -> dict[str, str]:
+    """Flag r/(n − q) above a tenth, where autocorrelation makes the rows count as fewer."""
+    k_over_n = len(fit.spectrum) / (fit.n - fit.transform.controls.shape[1])
     inflation = max(fit.variance().inflation, 1.0)
-    if inflation * share > LARGE_K_OVER_N:
-        widened = f", times {inflation:.3g} for autocorrelation," * (inflation > 1)
-        advice = ". Compare with AutoRidge." if fit.choice.tuned else "."
-        flags["k/n"] = (
-            f"k/n = {share:.3g}{widened} is above {LARGE_K_OVER_N}, where estimated risk and "
-            f"standard errors tend to be too low{advice}"
-        )
-    if rank < k:
-        flags["collinearity"] = (
-            f"X has rank {rank} with {k} columns: some are constant, collinear or absorbed by "
-            f"fixed effects. The data do not identify {fit.listed(_unidentified(fit))}. Their "
-            "estimates are one choice among many, and only a bound can limit their intervals. "
-            "Drop the redundant columns, or read only the other coefficients."
-        )
-    elif np.linalg.cond(fit.back.root / np.linalg.norm(fit.back.root, axis=1)[:, None]) > 1e6:
-        flags["collinearity"] = (
-            "X's columns are collinear to six digits, perhaps exactly but for rounding. "
-            "Without a penalty their coefficients mean little; drop a redundant column."
-        )
-    return flags
+    if inflation * k_over_n <= LARGE_K_OVER_N:
+        return {}
+    widened = f", times {inflation:.3g} for autocorrelation," if inflation > 1 else ""
+    advice = " Compare with AutoRidge." if fit.choice.tuned else ""
+    return {
+        "k/n": f"k/n = {k_over_n:.3g}{widened} is above {LARGE_K_OVER_N}, where estimated risk and "
+        f"standard errors tend to be too low.{advice}"
+    }
 
 
-def _variance_flags(fit: Fit) -> dict[str, str]:
-    flags, variance = {}, fit.variance()
-    clusters, periods = variance.clusters, variance.periods or fit.n
-    if clusters is not None and clusters < max(30, 5 * len(fit.spectrum)):
-        flags["few clusters"] = (
-            f"With only {clusters} clusters for {len(fit.spectrum)} penalised regressor(s), "
+def _collinearity(fit: Fit) -> dict[str, str]:
+    """Flag a rank below k, or standardised columns with a condition number above a million."""
+    root = fit.transform.sigma_root
+    std = np.linalg.norm(root, axis=1, keepdims=True)
+    standardised, rank = root / np.where(std > 0, std, 1), root.shape[1]
+    if rank < fit.k:
+        names = fit.listed(_most_involved_first(standardised, fit.unidentified))
+        return {
+            "collinearity": f"X has rank {rank} with {fit.k} columns: some are constant, collinear "
+            f"or absorbed by fixed effects. The data do not identify {names}. Their estimates are "
+            "one choice among many, and only a bound can limit their intervals. Drop the "
+            "redundant columns, or read only the other coefficients."
+        }
+    if np.linalg.cond(standardised) > SAFE_CONDITION:
+        return {
+            "collinearity": "X's columns are collinear to six digits, perhaps exactly but for "
+            "rounding. Without a penalty their coefficients mean little; drop a redundant column."
+        }
+    return {}
+
+
+def _most_involved_first(root: NDArray[np.float64], columns: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Order the marked `columns` by their weight in the null space of the correlation matrix.
+
+    Given that matrix's `root`, (k, rank), a column's weight is one minus the leverage of its row
+    there. This puts a treatment ahead of the many dummies that absorb it.
+    """
+    leverages = np.sum(np.linalg.qr(root)[0] ** 2, axis=1)
+    order = np.round(leverages / NEGLIGIBLE).argsort(kind="stable")  # ties stay in column order
+    return np.asarray(order[columns[order]])
+
+
+def _few_groups(fit: Fit) -> dict[str, str]:
+    """Flag too few clusters, or too few periods in a panel, to estimate Ω from."""
+    clusters, periods, rank = fit.variance().clusters, fit.variance().periods, len(fit.spectrum)
+    if clusters is not None and clusters < max(_FEW_GROUPS, _CLUSTERS_PER_REGRESSOR * rank):
+        return {
+            "few clusters": f"With only {clusters} clusters for {rank} penalised regressor(s), "
             "standard errors tend to be too low."
-        )
-    if periods < min(30, fit.n):
-        flags["few periods"] = (
-            f"With only {periods} periods, a panel's HAC standard errors tend to be far too low. "
-            "Compare with covariance='cluster', by unit."
-        )
-    if variance.repaired:
-        flags["repaired"] = (
-            "The two-way estimate of Ω was not positive semidefinite, as is usual with few "
-            "clusters or with fixed effects, so its negative eigenvalues were set to zero. "
-            "Compare the standard errors with those of clustering one way."
-        )
-        if len(negative := negative_variances(fit, fit.choice.ratio)):
-            flags["repaired"] += f" Those of {fit.listed(negative)} mean nothing."
-    if variance.lags > periods / 8:
-        flags["many lags"] = (
-            f"With {variance.lags} lags in {periods} periods, standard errors tend to be too low."
-        )
-    if variance.leverage > max(HIGH_LEVERAGE, 3 * len(variance.whitened) / fit.n):
-        flags["leverage"] = (
-            f"One row has a leverage of {variance.leverage:.2f}, so it pulls the fit toward itself "
-            "and the standard errors are too low. Use covariance='hc3' or 'hc2'."
-        )
-    return flags | _blind_spots(fit)
+        }
+    if periods is not None and periods < min(_FEW_GROUPS, fit.n):
+        return {
+            "few periods": f"With only {periods} periods, a panel's HAC standard errors tend to be "
+            "far too low. Compare with covariance='cluster', by unit."
+        }
+    return {}
+
+
+def _repaired(fit: Fit) -> dict[str, str]:
+    if not fit.variance().repaired:
+        return {}
+    message = (
+        "The two-way estimate of Ω was not positive semidefinite, as is usual with few "
+        "clusters or with fixed effects, so its negative eigenvalues were set to zero. "
+        "Compare the standard errors with those of clustering one way."
+    )
+    if len(negative := blind_spots.negative_variances(fit, fit.choice.ratio)):
+        message += f" Those of {fit.listed(negative)} mean nothing."
+    return {"repaired": message}
+
+
+def _lags(fit: Fit) -> dict[str, str]:
+    lags, periods = fit.variance().lags, fit.variance().periods or fit.n
+    if _PERIODS_PER_LAG * lags <= periods:
+        return {}
+    return {
+        "many lags": f"With {lags} lags in {periods} periods, standard errors tend to be too low."
+    }
+
+
+def _leverage(fit: Fit) -> dict[str, str]:
+    """Flag an uncorrected leverage above both 0.3 and three times their mean, p/n."""
+    estimate = fit.variance()
+    if estimate.leverage is None or estimate.leverage_corrected:
+        return {}
+    if estimate.leverage <= max(HIGH_LEVERAGE, _OUTLYING * len(estimate.whitened) / fit.n):
+        return {}
+    return {
+        "leverage": f"One row has a leverage of {estimate.leverage:.2f}, so it pulls the fit "
+        "toward itself and the standard errors are too low. Use covariance='hc3' or 'hc2'."
+    }
 
 
 def _blind_spots(fit: Fit) -> dict[str, str]:
-    """Name the slopes whose noise Ω̂ cannot see, and flag the penalised directions like them."""
-    blind = fit.relative_variances(0.0, fit.variance().whitened) < _QUIET
-    if fit.grouped is not None and fit.error_variance:
-        blind |= fit.grouped.confined
-    blind &= ~fit.nuisance
-    blind[negative_variances(fit, 0.0)] = False  # those have a flag of their own
-    messages = [BLIND_SPOTS] if _quiet_directions(fit, _QUIET) else []
-    if blind.any():
+    messages = [BLIND_DIRECTIONS] if blind_spots.blind_directions(fit) else []
+    if len(columns := blind_spots.blind_columns(fit)):
         messages.append(
-            f"Ω̂ misses much of the noise in {fit.listed(np.flatnonzero(blind))}, so their standard "
+            f"Ω̂ misses much of the noise in {fit.listed(columns)}, so their standard "
             "errors are far too low. This happens to a column that varies in one cluster, period "
             "or row only, as an event study's dummies do under HAC. Cluster across what it varies "
             "in, such as the units, or compare with covariance='homoskedastic'."
         )
     return {"blind spots": " ".join(messages)} if messages else {}
-
-
-def negative_variances(fit: Fit, ratio: float | Array) -> NDArray[np.intp]:
-    """Return the slopes whose two-way variance was not positive until Ω̂ was repaired."""
-    estimate = fit.variance()
-    if not estimate.repaired:
-        return np.empty(0, np.intp)
-    before = estimate.whitened if estimate.unrepaired is None else estimate.unrepaired
-    return np.flatnonzero((fit.relative_variances(ratio, before) < 1e-12) & ~fit.nuisance)
-
-
-def _unidentified(fit: Fit) -> NDArray[np.intp]:
-    """Return the unidentified slopes, those first that weigh most in the dependence among columns.
-
-    That weight is one minus the column's leverage among the standardised columns. It puts a
-    treatment ahead of the many dummies that absorb it.
-    """
-    scales = np.linalg.norm(fit.back.root, axis=1, keepdims=True)
-    basis = np.linalg.qr(fit.back.root / np.where(scales > 0, scales, 1))[0]
-    order = np.sum(basis**2, axis=1).round(6).argsort(kind="stable")
-    return np.asarray(order[fit.unidentified[order]])
-
-
-def _quiet_directions(fit: Fit, share: float) -> int:
-    """Count the penalised directions in which Ω̂ is below a share of its homoskedastic value."""
-    if not fit.error_variance:
-        return 0
-    return int(np.sum(np.linalg.eigvalsh(fit.variance().penalised) < share * fit.error_variance))
-
-
-def _contradicts(fit: Fit, bound: Bound) -> bool:
-    """Test the bound, conservatively, at the 1% level.
-
-    If it holds, the squared Σ̂-distance from the OLS estimate of b to the bounded set is at most
-    the squared Σ̂-length of the OLS error. That is a weighted sum of chi-squares, which is
-    approximated by one scaled chi-square with the same mean and variance.
-    """
-    estimate, spectrum, radius = math.sqrt(fit.n) * fit.gap, fit.spectrum, bound.radius
-    if bound.max_r2 is not None:  # the ellipsoid is a ball for the whitened regressors
-        estimate, spectrum = estimate * np.sqrt(spectrum), np.ones_like(spectrum)
-    noise = fit.variance().noise.sum()
-    if np.linalg.norm(estimate) <= radius * (1 + 1e-9):
-        return False
-    if noise == 0:
-        return True
-
-    def overshoot(log_ratio: float) -> float:
-        kept, _ = shrinkage(spectrum, np.exp(log_ratio))
-        return float(np.linalg.norm(kept * estimate)) - radius
-
-    # The nearest point of the ball is the ridge estimate that lies on its surface.
-    low, high = np.log(spectrum[[0, -1]]) + np.array([-40, 14])
-    nearest = high if overshoot(high) >= 0 else optimize.brentq(overshoot, low, high)
-    _, lost = shrinkage(spectrum, np.exp(nearest))
-    distance = np.sum((lost * estimate * np.sqrt(spectrum)) ** 2)
-    dof = 1 / np.sum((fit.variance().penalised / noise) ** 2)
-    return bool(special.chdtrc(dof, dof * distance / noise) < 0.01)

@@ -5,42 +5,36 @@ import numpy as np
 from .._basics.blocks import sum_by
 from .._basics.checks import Array, Codes
 from .._basics.tables import shortlist
-from ..covariance import HAC, Covariance
-from ..sample import Data, Sample, confined_columns, nested_effects
-from .fit import Fit, GroupedColumns
+from .._basics.tolerances import TINY
+from ..covariance import Dependence
+from ..inputs import Data
+from ..sample import Sample
+from .fit import Fit
 
 _SERIAL_ROWS = 5000  # enough to see any autocorrelation that matters, at a bounded cost
 _SERIAL_LAGS = (1, 4, 12)  # neighbours, and the seasons of quarterly and monthly data
+# In standard errors. All scores together are tested at 0.1%, and each of many alone more strictly.
+_CRITICAL_TOGETHER, _CRITICAL_ALONE = 3.3, 4
+_LEAST_CORRELATION = 0.05  # less changes no standard error much, however significant
 _EFFECTIVE_CLUSTERS = 8
 
 
-def row_flags(data: Data, sample: Sample, fit: Fit, covariance: Covariance) -> dict[str, str]:
-    """Return the flags for dependence that `covariance` misses or measures badly."""
+def row_flags(data: Data, sample: Sample, fit: Fit, dependence: Dependence) -> dict[str, str]:
+    """Return the flags for dependence that the covariance misses or measures badly."""
     flags = _repeated_rows(sample) | _gaps(data)
-    if isinstance(covariance, HAC):
-        return flags
-    flags |= _serial_correlation(sample.distinct or sample)  # neighbouring copies would correlate
-    if sample.clusters and fit.estimate is not None:
+    if dependence is not Dependence.SERIAL:
+        flags |= _serial_correlation(sample.distinct or sample)  # adjacent copies would correlate
+    if dependence is Dependence.CLUSTERED and fit.estimate is not None:
         flags |= _effective_clusters(sample, fit)
     return flags
-
-
-def grouped_columns(data: Data, covariance: Covariance) -> GroupedColumns:
-    """Find the unpenalised columns whose scores sum to zero in the groups that Ω̂ is built from."""
-    candidates = data.unpenalised
-    if covariance == "homoskedastic" or not candidates.any():
-        return GroupedColumns(np.zeros_like(candidates), np.zeros_like(candidates))
-    periods = data.periods if isinstance(covariance, HAC) else None
-    groupings = data.clusters or (np.arange(len(data.y)) if periods is None else periods,)
-    # Dummies that subdivide periods, as an event study's do, are what the user came to read.
-    effects = nested_effects(data.X, candidates, groupings, finer=bool(data.clusters))
-    return GroupedColumns(effects.columns, confined_columns(data.X, candidates, groupings))
 
 
 def copies_hide_the_noise(sample: Sample) -> bool:
     """Tell whether repeated rows leave fewer residual degrees of freedom than coefficients."""
     distinct = sample.distinct
-    return bool(distinct and _repeated_rows(sample) and 2 * distinct.residual_dof < distinct.n)
+    if distinct is None or not _repeated_rows(sample):
+        return False
+    return distinct.residual_dof < distinct.n_parameters
 
 
 def _repeated_rows(sample: Sample) -> dict[str, str]:
@@ -64,37 +58,25 @@ def _gaps(data: Data) -> dict[str, str]:
 
 
 def _serial_correlation(sample: Sample) -> dict[str, str]:
-    """Flag autocorrelation in all the scores together, or in any one of them.
+    """Flag autocorrelation in all the scores together, or at lag 1 in any one of them.
 
-    The tests are robust to heteroskedasticity. Pairs of rows in the same cluster are left out,
-    because clustering already allows for them.
+    Pairs of rows in the same cluster are left out, because clustering already allows for them.
     """
     rows: slice | Codes = slice(_SERIAL_ROWS)
-    if sample.periods is not None and sample.periods.max() == sample.n - 1:
+    if sample.periods is not None and sample.n_periods == sample.n:
         rows = sample.periods.argsort()[rows]
-    # OLS leaves no residuals if X is wide, so the outcome stands in for them.
-    residuals = (sample.ridge_residuals(np.inf) if sample.is_wide else sample.residuals)[rows]
-    if not residuals.any():
-        return {}
-    spread = np.sqrt(sample.regressors.basis**2 @ sample.regressors.spectrum)
-    scores = sample.regressors.centred[rows] * (1 / np.where(spread > 0, spread, np.inf))
-    scores *= (residuals / np.abs(residuals).max())[:, None]
-    if sample.is_wide:
-        scores -= scores.mean(axis=0)
-    variances = np.einsum("ij,ij->j", scores, scores)
+    scores = _standardised_scores(sample, rows)
+    squares = np.einsum("ij,ij->j", scores, scores)
     for lag in _SERIAL_LAGS:
-        later, earlier = scores[lag:], scores[:-lag]
+        products = scores[lag:] * scores[:-lag]
         for codes in sample.clusters:
-            later = later * (codes[rows][lag:] != codes[rows][:-lag])[:, None]
-        size = _clear_correlation(np.einsum("ij,ij->i", later, earlier), variances.sum(), 3.3)
+            products[codes[rows][lag:] == codes[rows][:-lag]] = 0
+        together = np.einsum("ij->i", products)[:, None]
+        size = _clear_correlation(together, squares.sum(keepdims=True), _CRITICAL_TOGETHER)
         if not size and lag == 1:
-            # Only a score with a large total can be significant, and there are seldom any.
-            totals = np.abs(np.einsum("ij,ij->j", later, earlier))
-            suspects = np.flatnonzero(totals > variances / np.sqrt(len(scores)) * 2)
-            found = (
-                _clear_correlation(later[:, j] * earlier[:, j], variances[j], 4) for j in suspects
-            )
-            size = max(found, key=abs, default=0.0)
+            # Each must also exceed 2/√n, the usual band for an autocorrelation.
+            large = np.abs(products.sum(axis=0)) > 2 * squares / np.sqrt(len(scores))
+            size = _clear_correlation(products[:, large], squares[large], _CRITICAL_ALONE)
         if size:
             return {
                 "serial correlation": f"The scores are serially correlated ({size:.2f} at lag "
@@ -104,38 +86,54 @@ def _serial_correlation(sample: Sample) -> dict[str, str]:
     return {}
 
 
-def _clear_correlation(products: Array, variance: float, critical: float) -> float:
-    """Return an autocorrelation if it is significant and above 0.05 in size, and otherwise 0."""
-    total = products.sum()
-    clear = total**2 > critical**2 * (products @ products) and abs(total) > 0.05 * variance
-    return float(total / variance) if clear else 0.0
+def _standardised_scores(sample: Sample, rows: slice | Codes) -> Array:
+    """Return xᵢⱼeᵢ/√Σ̂ⱼⱼ for some rows, (rows, k), up to a common factor.
+
+    OLS leaves no residuals if X is wide. The outcome then stands in, and the scores are centred.
+    """
+    residuals = (sample.ridge_residuals(np.inf) if sample.is_wide else sample.residuals)[rows]
+    std = np.sqrt(sample.regressors.basis**2 @ sample.regressors.spectrum)
+    scores = sample.regressors.centred[rows] * (1 / np.where(std > 0, std, np.inf))
+    scores *= (residuals / (np.abs(residuals).max() or 1.0))[:, None]
+    return scores - scores.mean(axis=0) if sample.is_wide else scores
+
+
+def _clear_correlation(products: Array, squares: Array, critical: float) -> float:
+    """Return the largest of m autocorrelations that is significant and above 0.05, or else 0.
+
+    For `products` pₜ = ψₜψₜ₋ℓ, (rows, m), and `squares` Σₜψₜ², (m,), each is Σₜpₜ/Σₜψₜ². Its test
+    statistic, Σₜpₜ/√(Σₜpₜ²), is robust to heteroskedasticity.
+    """
+    totals = products.sum(axis=0)
+    significant = totals**2 > critical**2 * np.einsum("ij,ij->j", products, products)
+    clear = significant & (np.abs(totals) > _LEAST_CORRELATION * squares)
+    return float(max(totals[clear] / squares[clear], key=abs, default=0.0))
 
 
 def _effective_clusters(sample: Sample, fit: Fit) -> dict[str, str]:
-    """Name the slopes that rest on a few clusters.
+    """Name the slopes that rest on fewer than 8 effective clusters, and than a quarter of them all.
 
-    If cluster g supplies the share pg of a slope's variance under OLS with independent errors,
-    the slope has 1/Σpg² effective clusters.
+    Under OLS with independent errors, cluster g supplies v_g = Σ_{i∈g} (lᵀx̃ᵢ)² of the variance of a
+    slope with loadings l. The slope has (Σ_g v_g)²/Σ_g v_g² effective clusters, after Carter,
+    Schnepel and Steigerwald (2017).
     """
     loadings = fit.loadings(0.0)
-    loadings /= np.abs(loadings).max(axis=1, initial=np.finfo(float).tiny, keepdims=True)
+    loadings /= np.abs(loadings).max(axis=1, initial=TINY, keepdims=True)
     width, judged = loadings.shape[1], loadings.any(axis=1) & ~fit.nuisance
-    fewest = np.full(len(loadings), np.inf)
+    fewest = np.full(fit.k, np.inf)
     for codes in sample.clusters:
-        sizes = np.bincount(codes)
-        blocks = ((rows, (x[:, :width] @ loadings.T) ** 2) for rows, x in sample.components())
-        parts = sum_by(codes, blocks)
+        blocks = ((rows, (x[:, :width] @ loadings.T) ** 2) for rows, x in sample.whitened_rows())
+        parts = sum_by(codes, blocks)  # v: (G, k)
         squares = np.einsum("ij,ij->j", parts, parts)
         effective = parts.sum(axis=0) ** 2 / np.where(squares > 0, squares, 1)
-        few = effective < min(_EFFECTIVE_CLUSTERS, len(sizes) / 4)
+        few = effective < min(_EFFECTIVE_CLUSTERS, len(parts) / 4)
         fewest[few] = np.minimum(fewest, effective)[few]
-    found = [
-        f"{fit.names[j]} ({fewest[j]:.1f})" for j in np.flatnonzero(judged & (fewest < np.inf))
-    ]
+    names = fit.names
+    found = [f"{names[j]} ({fewest[j]:.1f})" for j in np.flatnonzero(judged & (fewest < np.inf))]
     if not found:
         return {}
-    listed = shortlist(found)
     return {
-        "effective clusters": f"These coefficients rest on very few effective clusters: {listed}. "
-        "Their standard errors are too low, and their intervals can cover far less than stated."
+        "effective clusters": "These coefficients rest on very few effective clusters: "
+        f"{shortlist(found)}. Their standard errors are too low, and their intervals can cover "
+        "far less than stated."
     }

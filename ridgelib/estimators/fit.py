@@ -1,4 +1,11 @@
-"""The result of a fit, and Theorem 1's variance and bias in the user's units."""
+"""The result of a fit, and Theorem 1's variance and bias in the user's units.
+
+The slopes are linear in the whitened scores. Apart from bias,
+
+    √n(β̂ − β) = L · (1/√n) Σᵢ x̃ᵢεᵢ,
+
+for the (k, r + q) matrix L of `Fit.loadings`. Their covariance is therefore LΩ̂Lᵀ/n.
+"""
 
 import math
 from collections.abc import Callable, Hashable
@@ -12,9 +19,14 @@ from .._basics import checks
 from .._basics.checks import Array
 from .._basics.spectrum import shrinkage
 from .._basics.tables import shortlist
+from .._basics.tolerances import SMALLEST, TINY
+from .._moved import ReadsOldPickles
 from ..covariance import ScoreVariance
-from ..sample import Data, Sample, WayBack
+from ..inputs import Data
+from ..sample import BackTransform, Sample
 from .bounds import Bound
+
+_CURVE_POINTS, _CURVE_MARGIN = 200, 100  # a default risk curve runs this factor beyond the spectrum
 
 
 class Choice(NamedTuple):
@@ -50,131 +62,136 @@ class RiskCurve(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(ReadsOldPickles):
     """All that inference and the summary need. It holds no rows of data.
 
-    Methods that take ratios accept one, or any array whose last axis runs over the coefficients.
+    Methods that take ratios accept one, or any array whose last axis runs over the k slopes. Its
+    other axes then lead the shapes given here.
     """
 
     n: int
     labels: list[Hashable] | None
     from_pandas: bool
     weighted: bool
-    spectrum: Array
-    gap: Array  # OLS minus the reference, in the eigenbasis
-    spread: float  # the length of y − Xβ₀, after partialling out
-    error_variance: float | None  # these two are None if X is wide
-    estimate: ScoreVariance | None
+    spectrum: Array  # s: (r,)
+    ols_offset: Array  # d: (r,), OLS minus the reference, in the eigenbasis
+    outcome_norm: float  # the length of y − Xβ₀, after partialling out
+    error_variance: float | None  # None if X is wide
+    estimate: ScoreVariance | None  # None if the distinct rows leave no residuals
     choice: Choice
-    back: WayBack
+    transform: BackTransform
     row_flags: dict[str, str] = field(default_factory=dict)
     grouped: GroupedColumns | None = None  # None in fits stored before this was recorded
 
     @staticmethod
     def of(
-        data: Data, sample: Sample, back: WayBack, variance: ScoreVariance | None, choice: Choice
+        data: Data,
+        sample: Sample,
+        transform: BackTransform,
+        omega: ScoreVariance | None,
+        choice: Choice,
+        grouped: GroupedColumns,
     ) -> "Fit":
         """Keep the small parts of each step."""
+        saturated = sample.distinct is not None and sample.distinct.residual_dof == 0
         return Fit(
-            sample.n,
-            data.labels,
-            data.from_pandas,
-            data.weights is not None,
-            sample.regressors.spectrum,
-            sample.gap,
-            sample.spread,
-            None if sample.is_wide else sample.error_variance,
-            variance,
-            choice,
-            back,
+            n=sample.n,
+            labels=data.labels,
+            from_pandas=data.from_pandas,
+            weighted=data.weights is not None,
+            spectrum=sample.regressors.spectrum,
+            ols_offset=sample.ols_offset,
+            outcome_norm=sample.outcome_norm,
+            error_variance=None if sample.is_wide else sample.error_variance,
+            estimate=None if saturated else omega,
+            choice=choice,
+            transform=transform,
+            grouped=grouped,
         )
+
+    @property
+    def k(self) -> int:
+        """The number of slopes, penalised or not."""
+        return len(self.transform.reference)
 
     @property
     def names(self) -> list[str]:
         """A name for each column of X."""
-        return [str(name) for name in self.labels or (f"x{j}" for j in range(len(self.back.start)))]
+        return [str(name) for name in self.labels or (f"x{j}" for j in range(self.k))]
+
+    @property
+    def coordinates(self) -> Array:
+        """The coordinates zⱼ = √(nsⱼ) dⱼ of y − Xβ₀ along the penalised components, (r,)."""
+        return np.asarray(math.sqrt(self.n) * np.sqrt(self.spectrum) * self.ols_offset)
 
     @property
     def nuisance(self) -> NDArray[np.bool_]:
         """Which columns are fixed effects whose own standard errors call for no caution, (k,)."""
-        return self.back.unpenalised if self.grouped is None else self.grouped.effects
+        return self.transform.unpenalised if self.grouped is None else self.grouped.effects
 
     @property
     def unidentified(self) -> NDArray[np.bool_]:
         """Which slopes can change, with others, and leave the fitted values as they are, (k,)."""
-        return np.asarray(self.back.unseen) > 0
+        return np.asarray(self.transform.null_exposure) > 0
 
     def listed(self, columns: NDArray[np.intp]) -> str:
         """Name some columns, given their positions."""
         names = self.names
         return shortlist([names[j] for j in columns])
 
-    def relative_variances(self, ratio: float | Array, whitened: Array) -> Array:
-        """Return each slope's variance under a whitened Ω, over its homoskedastic variance, (k,).
-
-        For loadings l that is lᵀΩl / (σ̂² lᵀl). It is 1 where there is no variance to compare.
-        """
-        loadings = self.loadings(ratio)
-        loadings /= np.abs(loadings).max(axis=-1, initial=np.finfo(float).tiny, keepdims=True)
-        width = loadings.shape[-1]
-        variances = np.sum(loadings @ whitened[:width, :width] * loadings, axis=-1)
-        homoskedastic = (self.error_variance or 0.0) * np.sum(loadings**2, axis=-1)
-        relative = np.ones(len(variances))
-        np.divide(variances, homoskedastic, out=relative, where=homoskedastic > 0)
-        return relative
-
     def variance(self, wanted: str = "Inference") -> ScoreVariance:
         """Return the estimate of Ω, or refuse what was `wanted` of it."""
         if self.estimate is None:
             raise checks.NotEstimableError(
-                f"{wanted} cannot be estimated: with {len(self.back.start)} columns in {self.n} "
-                "rows, any repeats included, no residuals are left to measure the noise. "
-                "Predictions are unaffected; for inference, use more rows or fewer columns."
+                f"{wanted} cannot be estimated: with {self.k} columns in {self.n} rows, any "
+                "repeats included, no residuals are left to measure the noise. Predictions are "
+                "unaffected; for inference, use more rows or fewer columns."
             )
         return self.estimate
 
     def coefficients(self, ratio: float | Array) -> Array:
-        """Return the slopes."""
-        kept, _ = shrinkage(self.spectrum, ratio)
-        return np.asarray(self.back.start + np.sum(self.back.directions * (kept * self.gap), -1))
+        """Return the slopes, fully_shrunk + directions · (κ ∘ d), (k,)."""
+        kappa, _ = shrinkage(self.spectrum, ratio)
+        moved = np.sum(self.transform.directions * (kappa * self.ols_offset), axis=-1)
+        return np.asarray(self.transform.fully_shrunk + moved)
 
     def intercept(self, coefficients: Array) -> float:
-        """Return the intercept that goes with some slopes; 0 if there is none."""
-        means = self.back.means
-        return 0.0 if means is None else float(means[1] - means[0] @ coefficients)
+        """Return ȳ − x̄ᵀβ for slopes β, (k,); 0 if there is no intercept."""
+        if self.transform.means is None:
+            return 0.0
+        x_mean, y_mean = self.transform.means
+        return float(y_mean - x_mean @ coefficients)
 
     def loadings(self, ratio: float | Array) -> Array:
-        """Return how √n times each slope's error depends on the whitened scores."""
-        kept, _ = shrinkage(self.spectrum, ratio)
-        shrunk, controls = (
-            self.back.directions * (kept / np.sqrt(self.spectrum)),
-            self.back.controls,
-        )
-        controls = np.broadcast_to(controls, (*shrunk.shape[:-1], controls.shape[1]))
-        return np.concatenate([shrunk, controls], axis=-1)
+        """Return L = [directions · diag(κ/√s), controls], (k, r + q)."""
+        kappa, _ = shrinkage(self.spectrum, ratio)
+        penalised = self.transform.directions * (kappa / np.sqrt(self.spectrum))
+        controls = self.transform.controls
+        controls = np.broadcast_to(controls, (*penalised.shape[:-1], controls.shape[1]))
+        return np.concatenate([penalised, controls], axis=-1)
 
     def std_errors(self, ratio: float | Array) -> Array:
-        """Return the root of the diagonal of (Σ̂+λP)⁻¹Ω̂(Σ̂+λP)⁻¹/n."""
-        return self._spreads(self.loadings(ratio), "std_errors_")
+        """Return the root of the diagonal of LΩ̂Lᵀ/n = (Σ̂+λP)⁻¹Ω̂(Σ̂+λP)⁻¹/n, (k,)."""
+        return self._std_errors(self.loadings(ratio), "std_errors_")
 
     def intercept_std_error(self) -> float:
-        """Return the standard error of ȳ − x̄ᵀβ̂; 0 if there is no intercept."""
-        whitened, means = self.variance("intercept_std_error_").whitened, self.back.means
+        """Return the standard error of ȳ − x̄ᵀβ̂, with loadings (−x̄ᵀL, 1); 0 if there is none."""
+        whitened, means = self.variance("intercept_std_error_").whitened, self.transform.means
         if means is None:
             return 0.0
-        if len(whitened) == self.back.root.shape[1]:
+        if len(whitened) == self.transform.sigma_root.shape[1]:  # it has no row for the intercept
             raise checks.NotEstimableError(
                 "intercept_std_error_ was not stored with this fit; call fit again to get it."
             )
         loadings = np.append(-means[0] @ self.loadings(self.choice.ratio), 1)
-        return float(self._spreads(loadings, "intercept_std_error_"))
+        return float(self._std_errors(loadings, "intercept_std_error_"))
 
     def sandwich(self, bread: Array, wanted: str) -> Array:
-        """Return bread · Ω̂ · breadᵀ, for a `bread` that acts on the whitened scores."""
+        """Return bread · Ω̂ · breadᵀ, (k, k), for a `bread`, (k, r + q), on the whitened scores."""
         whitened = self.variance(wanted).whitened[: bread.shape[1], : bread.shape[1]]
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             product = bread @ whitened @ bread.T
-        vanished = np.abs(product).max() < 1e-300 and whitened.any() and bread.any()
+        vanished = np.abs(product).max() < SMALLEST**2 and whitened.any() and bread.any()
         if vanished or not np.isfinite(product).all():
             raise checks.NotEstimableError(
                 f"{wanted} is beyond floating point, as the units of X and y are too extreme to "
@@ -183,19 +200,26 @@ class Fit:
         return np.asarray(product / 2 + product.T / 2)
 
     def max_bias(self, ratio: float | Array, bound: Bound) -> Array:
-        """Return each slope's largest bias over the bound: λB‖(Σ̂+λI)⁻¹eⱼ‖/√n for plain ridge."""
+        """Return each slope's largest bias over the bound, (k,).
+
+        Slope j has the bias −aⱼᵀb/√n, where aⱼ is row j of directions · diag(1 − κ), followed by
+        its exposure to the null space of X, which stays at the reference whatever the ratio. Over
+        ‖b‖ ≤ B the most is B‖aⱼ‖/√n, or λB‖(Σ̂+λI)⁻¹eⱼ‖/√n for plain ridge. The ellipsoid of
+        `max_r2` is a ball for √s ∘ b, and sets no limit on the null space.
+        """
         self.variance("max_bias_")
-        _, lost = shrinkage(self.spectrum, ratio)
-        # Directions that X does not identify stay at the reference, whatever the ratio.
-        unseen = np.asarray(self.back.unseen)
+        _, one_minus_kappa = shrinkage(self.spectrum, ratio)
+        null_exposure = np.asarray(self.transform.null_exposure)
         if bound.max_r2 is not None:
-            lost, unseen = lost / np.sqrt(self.spectrum), np.where(unseen > 0, np.inf, 0)
-        exposure = np.hypot(np.linalg.norm(self.back.directions * lost, axis=-1), unseen)
+            one_minus_kappa = one_minus_kappa / np.sqrt(self.spectrum)
+            null_exposure = np.where(null_exposure > 0, np.inf, 0)
+        from_shrinking = np.linalg.norm(self.transform.directions * one_minus_kappa, axis=-1)
+        exposure = np.hypot(from_shrinking, null_exposure)  # ‖aⱼ‖
+        # An exposure of 0 or infinity decides the matter, even if B is infinity or 0.
         bias = np.where(np.isinf(exposure), np.inf, 0.0)
-        bounded = (exposure > 0) & (exposure < np.inf)
-        return np.asarray(
-            np.multiply(exposure, bound.radius / math.sqrt(self.n), bias, where=bounded)
-        )
+        ordinary = (exposure > 0) & (exposure < np.inf)
+        np.multiply(exposure, bound.radius / math.sqrt(self.n), out=bias, where=ordinary)
+        return bias
 
     def risk_curve(self, ratios: Array | None) -> RiskCurve:
         """Return the criterion, by default on a grid that spans the spectrum and the choice."""
@@ -205,12 +229,19 @@ class Fit:
         if ratios is None:
             chosen = [ratio] if 0 < ratio < math.inf else []
             marks = [*self.spectrum, *chosen] or [1.0]
-            ratios = np.union1d(np.geomspace(min(marks) / 100, max(marks) * 100, 200), chosen)
+            low, high = min(marks) / _CURVE_MARGIN, max(marks) * _CURVE_MARGIN
+            ratios = np.union1d(np.geomspace(low, high, _CURVE_POINTS), chosen)
         return RiskCurve(ratios, criterion(ratios))  # type: ignore[misc]
 
-    def _spreads(self, loadings: Array, wanted: str) -> Array:
-        whitened = self.variance(wanted).whitened[: loadings.shape[-1], : loadings.shape[-1]]
-        unit = np.abs(loadings).max(axis=-1, initial=np.finfo(float).tiny)
-        loadings = loadings / unit[..., None]  # a variance can overflow where its root does not
-        variances = np.sum(loadings @ whitened * loadings, axis=-1)
-        return np.asarray(unit * np.sqrt(np.maximum(variances, 0) / self.n))
+    def _std_errors(self, loadings: Array, wanted: str) -> Array:
+        """Return √(lᵀΩ̂l/n) for each l along the last axis of `loadings`."""
+        scale = np.abs(loadings).max(axis=-1, initial=TINY)
+        unit_loadings = loadings / scale[..., None]  # a variance can overflow where its root cannot
+        variances = quadratic_forms(unit_loadings, self.variance(wanted).whitened)
+        return np.asarray(scale * np.sqrt(np.maximum(variances, 0) / self.n))
+
+
+def quadratic_forms(loadings: Array, whitened: Array) -> Array:
+    """Return lᵀΩl for each l along the last axis of `loadings`, using Ω's leading block."""
+    width = loadings.shape[-1]
+    return np.asarray(np.sum(loadings @ whitened[:width, :width] * loadings, axis=-1))

@@ -9,19 +9,27 @@ from scipy import special
 from .._basics import checks
 from .._basics.blocks import row_blocks
 from .._basics.checks import Array
+from .._basics.tolerances import EPSILON, NEGLIGIBLE
+from .blind_spots import negative_variances
 from .bounds import Bound, read_bound
-from .cautions import negative_variances
 from .fit import Fit
 
 ESTIMATED_SCALE = (
     "The prior scale was estimated from these data, so the ratio is random even in large samples. "
     "The paper's theorems do not cover this case, and the standard errors treat the ratio as fixed."
 )
+_MOST_NEWTON_STEPS = 100
+# Under full shrinkage, a β right on the bound is the interval's end. Rounding must not lose it.
+_OUTWARD = 1 + 50 * EPSILON
+# The search for the shortest interval: a grid in log λ that runs this far beyond the spectrum, and
+# then finer grids around the best point.
+_STEP, _BELOW, _ABOVE = 0.4, 12, 10
+_REFINEMENTS, _REFINED_PARTS = 4, 4
 
 
 def bound_for(fit: Fit, radius: Any, max_distance: Any, max_r2: Any) -> Bound | None:
     """Return the bound for inference. Without shrinkage, even an infinite one will do."""
-    bound = read_bound(radius, max_distance, max_r2, fit.n, fit.spread) or fit.choice.bound
+    bound = read_bound(radius, max_distance, max_r2, fit.n, fit.outcome_norm) or fit.choice.bound
     return Bound(math.inf) if bound is None and fit.choice.ratio == 0 else bound
 
 
@@ -70,7 +78,10 @@ def ends(fit: Fit, ratio: float | Array, bound: Bound | None, level: float) -> A
 def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: float) -> Array:
     """Return the least h with P(|bias + se·T| ≤ h) ≥ level for every bias within the bound.
 
-    T is standard normal, or for G clusters Student's t with G − 1 degrees of freedom.
+    T is standard normal, or for G clusters Student's t with G − 1 degrees of freedom. The result
+    has shape (k,). For the largest bias, h = bias + c·se, where c solves
+
+        P(T > c) + P(T > c + 2·bias/se) = 1 − level.
     """
     errors, clusters = fit.std_errors(ratio), fit.variance().clusters
     bias = np.zeros_like(errors) if bound is None else fit.max_bias(ratio, bound)
@@ -78,21 +89,19 @@ def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: flo
     offset = np.full_like(errors, np.inf)
     with np.errstate(over="ignore"):
         np.divide(2 * bias, errors, out=offset, where=errors > 0)
-    # h = bias + c·se. The two tails are convex in c, so Newton's method climbs steadily to c from
-    # the one-sided critical value.
+    # The tails are convex in c, so Newton's method climbs steadily from the one-sided value.
     critical = np.full_like(errors, special.stdtrit(dof, level))
-    for _ in range(100):
+    for _ in range(_MOST_NEWTON_STEPS):
         tails, densities = _upper_tail(np.array([critical, critical + offset]), dof)
         step = (tails.sum(axis=0) - (1 - level)) / densities.sum(axis=0)
         critical += step
-        if (np.abs(step) <= 1e-9 * (1 + critical)).all():
+        if (np.abs(step) <= NEGLIGIBLE * (1 + critical)).all():
             break
-    # Rounded outward: under full shrinkage, a β right on the bound is the interval's very end.
-    return np.asarray(bias * (1 + 1e-14) + critical * errors)
+    return np.asarray(bias * _OUTWARD + critical * errors)
 
 
 def _upper_tail(x: Array, dof: float) -> tuple[Array, Array]:
-    """Return P(T > x) and the density at x."""
+    """Return P(T > x) and the density at x, in its shape, for Student's t or the normal."""
     with np.errstate(over="ignore", under="ignore"):
         if math.isinf(dof):
             return special.ndtr(-x), np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi)
@@ -101,19 +110,21 @@ def _upper_tail(x: Array, dof: float) -> tuple[Array, Array]:
 
 
 def _shortest_ratios(fit: Fit, bound: Bound | None, level: float) -> Array:
-    """Return for each slope the ratio of its shortest interval, OLS being one candidate."""
-    k = len(fit.back.start)
+    """Return for each slope the ratio of its shortest interval, (k,), OLS being one candidate."""
+    k = fit.k
     if not len(fit.spectrum):
         return np.zeros(k)
 
     def best(ratios: Array) -> Array:
-        batches = row_blocks(len(ratios), fit.back.root.size)
+        """Return each slope's best candidate, (k,), among `ratios` of shape (g, 1) or (g, k)."""
+        batches = row_blocks(len(ratios), fit.transform.sigma_root.size)
         widths = np.vstack([_half_widths(fit, ratios[rows], bound, level) for rows in batches])
         return np.asarray(np.broadcast_to(ratios, widths.shape)[widths.argmin(axis=0), range(k)])
 
-    step = 0.4
-    logs = np.arange(math.log(fit.spectrum[0]) - 12, math.log(fit.spectrum[-1]) + 10, step)
-    chosen = best(np.r_[0, np.exp(logs), np.inf][:, None])
-    for _ in range(4):
-        chosen, step = best(np.exp(np.linspace(-step, step, 9))[:, None] * chosen), step / 4
+    low, high = math.log(fit.spectrum[0]) - _BELOW, math.log(fit.spectrum[-1]) + _ABOVE
+    chosen = best(np.r_[0, np.exp(np.arange(low, high, _STEP)), np.inf][:, None])
+    step = _STEP
+    for _ in range(_REFINEMENTS):
+        chosen = best(np.exp(np.linspace(-step, step, 2 * _REFINED_PARTS + 1))[:, None] * chosen)
+        step /= _REFINED_PARTS
     return chosen

@@ -4,10 +4,9 @@ from typing import Any
 
 from .. import rules
 from .._basics import checks
-from ..covariance import Covariance, score_variance
-from ..sample import Sample
+from ..covariance import Covariance
 from ..theory import minimise
-from .base import BaseRidge
+from .base import BaseRidge, Grounds
 from .bounds import read_bound
 from .fit import Choice, Fit
 
@@ -15,7 +14,7 @@ from .fit import Choice, Fit
 class AutoRidge(BaseRidge):
     """Ridge regression that chooses its own penalty, with no bound or prior from you.
 
-    It learns the size of the signal, its spread over the principal directions of X and the
+    It learns the size of the signal, its outcome_norm over the principal directions of X and the
     dependence of the errors, and picks the penalty of least expected loss; `rules.Auto` has the
     formula. The rule is ours, and the paper's theorems do not cover it.
 
@@ -50,8 +49,8 @@ class AutoRidge(BaseRidge):
         self.unpenalized = unpenalized
         self.penalty = penalty
 
-    def _choose(self, sample: Sample, weight: float) -> Choice:
-        ratio, risk = rules.Auto(self.covariance).choose(sample)
+    def _choose(self, grounds: Grounds) -> Choice:
+        ratio, risk = rules.Auto(grounds.covariance).choose(grounds.sample, grounds.omega)
         description = "average risk, with the prior and the noise learned"
         return Choice(ratio, risk, description, estimated_scale=True, tuned=False)
 
@@ -116,16 +115,16 @@ class MinimaxRidge(BaseRidge):
         self.unpenalized = unpenalized
         self.penalty = penalty
 
-    def _choose(self, sample: Sample, weight: float) -> Choice:
-        bound = read_bound(self.radius, self.max_distance, self.max_r2, sample.n, sample.spread)
+    def _choose(self, grounds: Grounds) -> Choice:
+        sample, limits = grounds.sample, (self.radius, self.max_distance, self.max_r2)
+        bound = read_bound(*limits, sample.n, sample.outcome_norm)
         if bound is None:
             raise ValueError(
                 "MinimaxRidge needs a bound; without one the minimax choice is OLS. Pass max_r2=, "
                 "the largest plausible R², or max_distance=, the most that ‖β − reference‖ can "
                 "be, or radius=, which is √n times that. AutoRidge() needs no bound."
             )
-        noise = score_variance(sample, self.covariance).noise
-        criterion = bound.criterion(sample.regressors.spectrum, noise)
+        criterion = bound.criterion(sample.regressors.spectrum, grounds.noise)
         stated = f"radius = {bound.radius:.4g}" if self.max_r2 is None else bound.describe(sample.n)
         return Choice(minimise(criterion), criterion, f"minimax, {stated}", bound)
 
@@ -183,10 +182,12 @@ class AverageRiskRidge(BaseRidge):
         criterion: Any = self._fitted().choice.criterion
         return float(criterion.size)
 
-    def _choose(self, sample: Sample, weight: float) -> Choice:
+    def _choose(self, grounds: Grounds) -> Choice:
         rule, estimated = rules.AverageRisk(self.prior_sd), self.prior_sd is None
-        criterion = rule.criterion(sample, score_variance(sample, self.covariance).noise)
-        description = f"average risk, prior_sd = {criterion.size:.4g}" + " (estimated)" * estimated
+        criterion = rule.criterion(grounds.sample, grounds.noise)
+        description = f"average risk, prior_sd = {criterion.size:.4g}"
+        if estimated:
+            description += " (estimated)"
         return Choice(rule.choose(criterion), criterion, description, estimated_scale=estimated)
 
     def __sklearn_tags__(self) -> Any:
@@ -232,12 +233,12 @@ class FixedRidge(BaseRidge):
         self.unpenalized = unpenalized
         self.penalty = penalty
 
-    def _choose(self, sample: Sample, weight: float) -> Choice:
+    def _choose(self, grounds: Grounds) -> Choice:
         criterion = None
-        if not sample.is_wide:
-            noise = score_variance(sample, self.covariance).noise
-            criterion = rules.AverageRisk().criterion(sample, noise)
-        return Choice(float(self.alpha) / weight, criterion, "fixed penalty", tuned=False)
+        if grounds.omega is not None:
+            criterion = rules.AverageRisk().criterion(grounds.sample, grounds.noise)
+        ratio = float(self.alpha) / grounds.total_weight
+        return Choice(ratio, criterion, "fixed penalty", tuned=False)
 
     def _needs_residuals(self) -> bool:
         return checks.nonnegative(self.alpha, "alpha") == 0

@@ -55,23 +55,24 @@ class Summary:
 
 def summarise(title: str, fit: Fit, alpha: float, bound: Bound | None) -> Summary:
     """Return the report of a fit, with 95% intervals if there is a bound."""
-    ratio, back, rank = fit.choice.ratio, fit.back, fit.back.root.shape[1]
-    dof = shrinkage(fit.spectrum, ratio)[0].sum() + back.controls.shape[1]
-    total = "total weight" if fit.weighted else "n"
+    ratio, transform = fit.choice.ratio, fit.transform
+    rank = transform.sigma_root.shape[1]
+    dof = shrinkage(fit.spectrum, ratio)[0].sum() + transform.controls.shape[1]  # Σκⱼ + q
+    total, weighted = ("total weight", ", weighted") if fit.weighted else ("n", "")
     facts = {
-        "observations": f"n = {fit.n}, k = {len(back.start)}" + ", weighted" * fit.weighted,
+        "observations": f"n = {fit.n}, k = {fit.k}{weighted}",
         "rule": fit.choice.description,
         "penalty": f"alpha = {alpha:.4g}, ratio = alpha/{total} = {ratio:.4g}",
         "effective degrees of freedom": f"{dof:.2f} of {rank}",
         "covariance": "not estimated" if fit.estimate is None else fit.estimate.description,
     }
-    if free := [name for name, flag in zip(fit.names, back.unpenalised, strict=True) if flag]:
+    if free := [name for name, flag in zip(fit.names, transform.unpenalised, strict=True) if flag]:
         facts["unpenalised"] = shortlist(free, 3)
     columns = {"coef": fit.coefficients(ratio)}
     if fit.estimate is not None:
         columns["std error"] = fit.std_errors(ratio)
-    if back.reference.any():
-        columns["reference"] = back.reference
+    if transform.reference.any():
+        columns["reference"] = transform.reference
     if bound is not None and fit.estimate is not None:
         lower, upper = intervals.ends(fit, ratio, bound, 0.95).T
         columns |= {"max bias": fit.max_bias(ratio, bound), "lower": lower, "upper": upper}
@@ -83,12 +84,11 @@ def summarise(title: str, fit: Fit, alpha: float, bound: Bound | None) -> Summar
 
 
 def _notes(fit: Fit, bound: Bound | None) -> list[str]:
+    """Return what the table needs said about its standard errors and intervals."""
     if fit.estimate is None:
         return ["No standard errors: there are as many coefficients as distinct rows."]
-    notes, clusters = (
-        [intervals.ESTIMATED_SCALE] * fit.choice.estimated_scale,
-        fit.estimate.clusters,
-    )
+    notes = [intervals.ESTIMATED_SCALE] if fit.choice.estimated_scale else []
+    clusters = fit.estimate.clusters
     if bound is None:
         notes.append(
             "No intervals: the standard errors leave out the bias from shrinking, and no bound "
@@ -102,10 +102,10 @@ def _notes(fit: Fit, bound: Bound | None) -> list[str]:
     if fit.grouped is not None and fit.grouped.effects.any():
         groups = "clusters" if clusters else "periods"
         notes.append(f"Ω̂ cannot measure the noise in the fixed effects within the {groups}.")
-    elif fit.grouped is None and clusters and fit.back.controls.shape[1] >= clusters - 1:
+    elif fit.grouped is None and clusters and fit.transform.controls.shape[1] >= clusters - 1:
         notes.append("Clustering cannot measure the noise in the clusters' own dummies.")
     if math.isinf(fit.choice.ratio):
-        which = "penalised " * bool(fit.back.controls.size)
+        which = "penalised " if fit.transform.controls.size else ""
         notes.append(f"The penalty is infinite, so the {which}coefficients equal the reference.")
     return notes
 
@@ -116,7 +116,7 @@ def _table(fit: Fit, columns: dict[str, Array]) -> Table:
         [name, *(f"{column[j]:.4g}" for column in columns.values())]
         for j, name in enumerate(fit.names)
     ]
-    if fit.back.means is not None:
+    if fit.transform.means is not None:
         cells = ["(intercept)", f"{fit.intercept(columns['coef']):.4g}"]
         with suppress(NotEstimableError):
             cells.append(f"{fit.intercept_std_error():.4g}")

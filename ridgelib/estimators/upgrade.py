@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..sample import WayBack
+from ..sample import BackTransform
 from .bounds import Bound
 from .fit import Fit
 
@@ -13,21 +13,25 @@ _NOW_COMPUTED = ("sigma_", "std_errors_", "max_bias_")
 
 
 def upgrade(state: dict[str, Any]) -> dict[str, Any]:
-    """Return a pickled estimator's attributes in the current format."""
+    """Return a pickled estimator's attributes in the current format.
+
+    That format kept no length of y − Xβ₀. Its square is the explained n Σⱼ sⱼdⱼ², plus σ̂² times the
+    residual degrees of freedom.
+    """
     if "_fit" not in state:
         return state
     state = {name: value for name, value in state.items() if name not in _NOW_COMPUTED}
     old, choice = state.pop("_fit"), state.pop("_choice")
     reference, has_intercept = state.pop("_reference"), state.pop("_has_intercept")
     k, dof = len(reference), old.n - len(old.spectrum) - has_intercept
-    explained = old.n * np.sum((np.sqrt(old.spectrum) * old.gap) ** 2)
-    back = WayBack(
+    explained = old.n * np.sum((np.sqrt(old.spectrum) * old.ols_offset) ** 2)
+    transform = BackTransform(
         reference=reference,
-        start=reference,
+        fully_shrunk=reference,
         directions=old.basis,
         controls=np.empty((k, 0)),
-        root=old.basis * np.sqrt(old.spectrum),
-        unseen=old.unseen,
+        sigma_root=old.basis * np.sqrt(old.spectrum),
+        null_exposure=old.unseen,
         # That format kept no means, and only the intercept's standard error would need them.
         means=(np.zeros(k), state["intercept_"]) if has_intercept else None,
         unpenalised=np.zeros(k, bool),
@@ -39,12 +43,12 @@ def upgrade(state: dict[str, Any]) -> dict[str, Any]:
         from_pandas=state.pop("_from_pandas"),
         weighted=False,
         spectrum=old.spectrum,
-        gap=old.gap,
-        spread=math.sqrt(explained + dof * old.error_variance),
+        ols_offset=old.ols_offset,
+        outcome_norm=math.sqrt(explained + dof * old.error_variance),
         error_variance=old.error_variance,
         estimate=vars(old)["variance"],
         choice=choice._replace(bound=None if choice.bound is None else Bound(choice.bound)),
-        back=back,
+        transform=transform,
         row_flags=state.pop("_row_flags"),
     )
     return state

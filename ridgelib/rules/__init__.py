@@ -1,8 +1,8 @@
 """Rules for the penalty: a `Sample` goes in and a tuning ratio comes out.
 
 Any function of that form is a rule, and the estimators and `simulate` both use the ones here.
-`risk` has the paper's, `auto` has ours, which needs no bound and learns the `noise`, and
-`cross_validation` and `fixed` have the rivals.
+`risk` has the paper's, `auto` has ours, which needs no bound, and `cross_validation` and `fixed`
+have the rivals.
 """
 
 from collections.abc import Callable

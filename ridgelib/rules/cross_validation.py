@@ -11,12 +11,14 @@ from .._basics.blocks import BLOCK_ENTRIES
 from .._basics.checks import Array
 from .._basics.interpolation import chebyshev_interpolation
 from .._basics.spectrum import shrinkage
+from .._basics.tolerances import NEGLIGIBLE
 from ..sample import Sample
 from ..theory import least
 from .folds import cluster_folds, consecutive_folds, held_out_errors
 
 PAPER_GRID = np.geomspace(0.001, 5, 500)
 PAPER_GRID.flags.writeable = False
+_NODES_PER_UNIT, _EXTRA_NODES = 5, 8  # for each unit of log λ, and for short grids
 
 
 class LeaveOneOut:
@@ -66,25 +68,32 @@ class BlockedCV:
 
 
 def leave_one_out_errors(samples: Sequence[Sample], ratios: Array) -> Array:
-    """Return the mean squared leave-one-out error, (samples, ratios), for samples sharing X."""
-    n, rank = samples[0].n, len(samples[0].gap)
-    # Residuals and 1 − leverage are their OLS values plus a product with the shares lost.
-    lost = shrinkage(samples[0].regressors.spectrum, ratios)[1].T
-    dropped = [(sample.coordinates / math.sqrt(n))[:, None] * lost for sample in samples]
+    """Return the mean squared leave-one-out error, (samples, ratios), for samples sharing X.
+
+    It is (1/n) Σᵢ (rᵢ/(1 − hᵢ))², for ridge's residuals and leverages. Each is its value under OLS
+    plus what shrinking adds:
+
+        rᵢ = eᵢ + Σ_{j≤r} (1 − κⱼ)zⱼuᵢⱼ,
+        1 − hᵢ = 1 − Σ_{j≤p} uᵢⱼ² + Σ_{j≤r} (1 − κⱼ)uᵢⱼ².
+    """
+    first = samples[0]
+    n, rank = first.n, first.rank
+    one_minus_kappa = shrinkage(first.regressors.spectrum, ratios)[1].T  # (r, g)
+    shifts = [(sample.coordinates / math.sqrt(n))[:, None] * one_minus_kappa for sample in samples]
     totals = np.zeros((len(samples), len(ratios)))
-    for rows, block in samples[0].components(max(BLOCK_ENTRIES // 2 // len(ratios), 2 * rank, 1)):
-        leverage = block**2
-        slack = n - np.einsum("ij->i", leverage)
-        divisor = leverage[:, :rank] @ lost
-        divisor += np.maximum(slack, 0)[:, None]
+    size = max(BLOCK_ENTRIES // 2 // len(ratios), 2 * rank, 1)  # two (size, g) arrays are in use
+    for rows, block in first.whitened_rows(size):
+        squares = block**2  # n uᵢⱼ²
+        divisor = squares[:, :rank] @ one_minus_kappa  # becomes n(1 − hᵢ): (rows, g)
+        divisor += np.maximum(n - np.einsum("ij->i", squares), 0)[:, None]
         # A row that the controls fit exactly cannot be predicted, whatever the ratio.
-        divisor[np.einsum("ij->i", leverage[:, rank:]) > n * (1 - 1e-9)] = np.inf
-        for total, sample, shift in zip(totals, samples, dropped, strict=True):
-            residuals = block[:, :rank] @ shift
-            residuals += sample.residuals[rows, None]
-            residuals /= divisor
-            total += np.einsum("ij,ij->j", residuals, residuals)
-    return totals * n
+        divisor[np.einsum("ij->i", squares[:, rank:]) > n * (1 - NEGLIGIBLE)] = np.inf
+        for total, sample, shift in zip(totals, samples, shifts, strict=True):
+            errors = block[:, :rank] @ shift
+            errors += sample.residuals[rows, None]
+            errors /= divisor
+            total += np.einsum("ij,ij->j", errors, errors)
+    return totals * n  # n² restores the divisor, and 1/n takes the mean
 
 
 class LeaveOneOutSearch:
@@ -93,6 +102,8 @@ class LeaveOneOutSearch:
     As a function of log λ the error has no singularity within π of the real line. Five
     Chebyshev nodes for each unit of log λ therefore interpolate it to rounding error, and 51
     nodes stand in for the paper's 500 points. Near ties are settled by exact evaluation.
+
+    This makes the paper's first simulation LOOSEARCH times faster.
     """
 
     def __init__(self, grid: Array) -> None:
@@ -100,26 +111,27 @@ class LeaveOneOutSearch:
         self.interpolate = None
         logs = np.log(grid)
         span = logs.max() - logs.min()
-        if 0 < span < (len(grid) - 9) / 5:
+        n_nodes = _NODES_PER_UNIT * span + _EXTRA_NODES
+        if span > 0 and n_nodes + 1 < len(grid):
             points = 2 * (logs - logs.min()) / span - 1
-            nodes, self.interpolate = chebyshev_interpolation(math.ceil(5 * span) + 8, points)
+            nodes, self.interpolate = chebyshev_interpolation(math.ceil(n_nodes), points)
             self.nodes = np.exp(logs.min() + (nodes + 1) / 2 * span)
 
     def __call__(self, samples: Sequence[Sample]) -> Array:
-        """Return the best ratio for each of several samples that share X."""
+        """Return the best ratio for each of several samples that share X, (samples,)."""
         errors = leave_one_out_errors(samples, self.nodes)
         if self.interpolate is None:
             return np.asarray(self.grid[errors.argmin(axis=1)])
         chosen = np.empty(len(samples))
         for j, curve in enumerate(errors @ self.interpolate):
-            best = self.grid[curve <= curve.min() + 1e-10 * curve.max()]
+            best = self.grid[curve <= curve.min() + NEGLIGIBLE * curve.max()]
             winner = leave_one_out_errors([samples[j]], best).argmin() if len(best) > 1 else 0
             chosen[j] = best[winner]
         return chosen
 
 
 def blocked_errors(sample: Sample, ratios: Array, folds: int) -> Array:
-    """Return the mean squared error on held-out blocks, for each ratio."""
+    """Return `held_out_errors`, (g,), for folds of whole clusters or of consecutive periods."""
     labels = sample.clusters[0] if sample.clusters else sample.periods
     count = sample.n if labels is None else labels.max() + 1
     if folds > count:

@@ -1,85 +1,106 @@
-"""Errors on held-out folds, for every ratio, from one pass over the rows."""
+"""Errors on held-out folds, for every ratio, from one pass over the rows.
+
+Write aᵢ = (x̃ᵢ, eᵢ) for a whitened row with its OLS residual, (p + 1,). Whatever rows a ridge fit is
+trained on, its error at row i is a linear combination cᵀaᵢ. A fold's sum of squared errors is
+therefore cᵀAc, where A = Σ_{i in fold} aᵢaᵢᵀ. The weights c come from the other folds' A.
+"""
 
 import numpy as np
 
-from .._basics.blocks import with_identity
+from .._basics.blocks import row_squares
 from .._basics.checks import Array, Codes
 from .._basics.spectrum import decompose_gram
+from .._basics.tolerances import EPSILON, HALF_PRECISION, NEGLIGIBLE
 from ..sample import Sample
+
+_UNSEEN = 50 * EPSILON  # a training eigenvalue below this share of s_max is rounding
+_JITTER = NEGLIGIBLE / 100  # makes a whitened training matrix definite, and changes no result
 
 
 def consecutive_folds(sample: Sample, count: int) -> Codes:
-    """Give each row a fold, so that a fold is a stretch of time."""
+    """Give each row one of `count` folds, (n,), so that a fold is a stretch of whole periods."""
     periods = np.arange(sample.n) if sample.periods is None else sample.periods
-    size, larger = divmod(int(periods.max()) + 1, count)
+    size, larger = divmod(sample.n_periods, count)  # the first `larger` folds have one more
     return np.repeat(np.arange(count), size + (np.arange(count) < larger))[periods]
 
 
 def cluster_folds(sample: Sample, codes: Codes, count: int) -> Codes:
-    """Deal whole clusters into folds, in order of their spread, so that labels do not matter."""
-    lengths = [np.einsum("ij,ij->i", x, x) for _, x in sample.regressors.centred.blocks()]
-    spread = np.bincount(codes, np.concatenate(lengths))
-    rounded = np.round(spread / (spread.max() or 1), 9)  # rounding must not break a tie
-    return np.asarray(rounded.argsort(kind="stable").argsort()[codes] % count)
+    """Give each row a fold, (n,), by dealing out whole clusters in order of their Σᵢ‖xᵢ‖².
+
+    The folds then do not depend on what the clusters are called.
+    """
+    squares = [row_squares(block) for _, block in sample.regressors.centred.blocks()]
+    totals = np.bincount(codes, np.concatenate(squares))
+    rounded = np.round(totals / (totals.max() or 1) / NEGLIGIBLE)  # rounding must not break a tie
+    ranks = rounded.argsort(kind="stable").argsort()
+    return np.asarray(ranks[codes] % count)
 
 
 def held_out_errors(sample: Sample, ratios: Array, folds: Codes) -> Array:
-    """Return the mean squared error of predicting each fold from the others, for each ratio.
+    """Return the mean squared error of predicting each fold from the others, at `ratios`, (g,).
 
-    Everything follows from each fold's cross-products of the components and the OLS residuals.
+    That is (1/n) Σ_folds cᵀAc. Each training set has the penalty λ times its own number of rows.
     """
-    unit = np.abs(sample.residuals).max() or 1.0
-    products = _fold_products(sample, sample.residuals / unit, folds)
+    scale = np.abs(sample.residuals).max() or 1.0  # keeps the squares within floating point
+    products = _fold_products(sample, sample.residuals / scale, folds)
+    ols = sample.coordinates / np.sqrt(sample.n) / scale  # the coefficients of the components
     whole, total = products.sum(axis=0), np.zeros(len(ratios))
-    ols = sample.coordinates / np.sqrt(sample.n) / unit
-    for product, size in zip(products, np.bincount(folds), strict=True):
-        training = (whole - product) / (sample.n - size)
-        errors = _error_weights(training, sample.regressors.spectrum, ols, ratios)
-        total += np.einsum("ij,ij->i", errors @ product, errors)
-    return np.asarray(total / sample.n * unit**2)
+    for held_out, size in zip(products, np.bincount(folds), strict=True):
+        training = (whole - held_out) / (sample.n - size)
+        weights = _error_weights(training, sample.regressors.spectrum, ols, ratios)
+        total += np.einsum("ij,ij->i", weights @ held_out, weights)
+    return np.asarray(total / sample.n * scale**2)
 
 
 def _fold_products(sample: Sample, residuals: Array, folds: Codes) -> Array:
-    """Return each fold's cross-products of the components, the controls and the residuals."""
-    regressors, others = sample.regressors, np.column_stack([sample.controls, residuals])
-    if regressors.well_conditioned:  # whitening the sums saves a product for each row
-        whitener, blocks = regressors.whitener, regressors.centred.blocks()
-    else:
-        whitener = np.eye(len(sample.gap))
-        blocks = ((rows, block[:, : len(whitener)]) for rows, block in sample.components())
-    k, width = len(whitener), len(whitener) + others.shape[1]
+    """Return A = Σ aᵢaᵢᵀ for each fold, (folds, p + 1, p + 1)."""
+    width = sample.n_parameters + 1
     products = np.zeros((folds.max() + 1, width, width))
-    for rows, block in blocks:
-        present = np.unique(folds[rows])
-        for fold in present:
-            held = slice(None) if len(present) == 1 else folds[rows] == fold
-            part, rest = block[held], others[rows][held]
-            products[fold, :k, :k] += part.T @ part
-            products[fold, k:, :k] += rest.T @ part
-            products[fold, k:, k:] += rest.T @ rest
-    products[:, :k, k:] = products[:, k:, :k].transpose(0, 2, 1)
-    transform = with_identity(whitener, others.shape[1])
-    return np.asarray(transform.T @ products @ transform)
+    for rows, block in sample.whitened_rows():
+        augmented = np.column_stack([block, residuals[rows]])
+        for fold in np.unique(folds[rows]):
+            part = augmented[folds[rows] == fold]
+            products[fold] += part.T @ part
+    return products
 
 
 def _error_weights(training: Array, spectrum: Array, ols: Array, ratios: Array) -> Array:
-    """Write the errors of a training fit, at each ratio, as weights on the products' columns."""
+    """Return the c, (g, p + 1), with which cᵀaᵢ is the error of the training fit at each ratio.
+
+    `training` is the mean of aᵢaᵢᵀ over the training rows. Split aᵢ into the components Xᵢ, the
+    controls Cᵢ and eᵢ. The outcome is Xᵢᵀθ + eᵢ, for θ = `ols`, plus a combination of the controls.
+
+    1. Regress X and e on C in the training rows, with coefficients Γ, (q, r + 1). What is left of
+       them has second moments G for X, and h between X and e.
+    2. Ridge on what is left is θ̂ = (G + λ diag(s)⁻¹)⁻¹(Gθ + h).
+    3. The error is vᵀ(Xᵢ, eᵢ) − (Γv)ᵀCᵢ, where v = (θ − θ̂, 1).
+    """
     rank = len(spectrum)
     controls, others = slice(rank, -1), np.r_[:rank, -1]
-    # Refit the controls. One that the training rows say nothing of keeps its full-sample value.
+    # A control that the training rows say nothing of keeps its full-sample coefficient.
     values, vectors = np.linalg.eigh(training[controls, controls])
-    vectors = vectors[:, values > 1e-9] / np.sqrt(values[values > 1e-9])
-    absorbed = vectors @ (vectors.T @ training[controls, others])
-    left = training[np.ix_(others, others)] - training[others, controls] @ absorbed
+    inverse_root = vectors[:, values > NEGLIGIBLE] / np.sqrt(values[values > NEGLIGIBLE])
+    on_controls = inverse_root @ (inverse_root.T @ training[controls, others])  # Γ
+    moments = training[np.ix_(others, others)] - training[others, controls] @ on_controls
+    gram, cross = moments[:-1, :-1], moments[:-1, -1]  # G and h
 
-    gram, root = left[:-1, :-1], np.sqrt(spectrum)
-    if (spectrum > 1e-8 * spectrum[-1:]).all():
+    fitted = _ridge_path(gram, gram @ ols + cross, spectrum, ratios)  # θ̂
+    v = np.column_stack([ols - fitted, np.ones(len(ratios))])
+    return np.hstack([v[:, :-1], -v @ on_controls.T, v[:, -1:]])
+
+
+def _ridge_path(gram: Array, target: Array, spectrum: Array, ratios: Array) -> Array:
+    """Return (G + λS⁻¹)⁻¹ · target for each ratio, (g, r), where S = diag(s) and G is (r, r).
+
+    If S^½ G S^½ = E diag(μ) Eᵀ, that inverse is S^½ E diag(μ + λ)⁻¹ Eᵀ S^½.
+    """
+    root = np.sqrt(spectrum)
+    if (spectrum > HALF_PRECISION * spectrum[-1:]).all():
         values, vectors = np.linalg.eigh(gram * root * root[:, None])
-        seen = values > 1e-14 * spectrum[-1:]
+        seen = values > _UNSEEN * spectrum[-1:]
         values, vectors = values[seen], vectors[:, seen]
     else:  # slower, but accurate in the directions of least variance too
-        values, vectors = decompose_gram((gram + 1e-11 * np.eye(rank)) * root * root[:, None])
+        definite = gram + _JITTER * np.eye(len(gram))
+        values, vectors = decompose_gram(definite * root * root[:, None])
     vectors = vectors * root[:, None]
-    fitted = (gram @ ols + left[:-1, -1]) @ vectors / (values + ratios[:, None]) @ vectors.T
-    weights = np.column_stack([ols - fitted, np.ones(len(ratios))])
-    return np.hstack([weights[:, :-1], -weights @ absorbed.T, weights[:, -1:]])
+    return np.asarray(target @ vectors / (values + ratios[:, None]) @ vectors.T)

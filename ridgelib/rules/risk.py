@@ -7,20 +7,20 @@ from numpy.typing import ArrayLike
 
 from .._basics import checks
 from .._basics.checks import Array
-from ..covariance import Covariance, resolve, score_variance
+from ..covariance import Covariance
 from ..sample import Sample
 from ..theory import Criterion, least, minimise, whitened_noise
+from .base import UsesCovariance
 
 
-class RiskRule(ABC):
-    """A rule that minimises Theorem 2's risk, with Σ and Ω estimated from the sample."""
+class RiskRule(UsesCovariance, ABC):
+    """A rule that minimises Theorem 2's risk, with Σ̂ from the sample, and Ω estimated or given."""
 
     def __init__(self, covariance: Covariance | Array, grid: ArrayLike | None) -> None:
-        self.covariance: Covariance | Array
         if isinstance(covariance, np.ndarray | list):
             self.covariance = checks.covariance_matrix(covariance, "covariance")
         else:
-            self.covariance = resolve(covariance)
+            super().__init__(covariance)
         self.grid = None if grid is None else checks.grid(grid)
 
     def __call__(self, sample: Sample) -> float:
@@ -33,17 +33,19 @@ class RiskRule(ABC):
 
     @abstractmethod
     def criterion(self, sample: Sample, noise: Array) -> Criterion:
-        """Return the risk to minimise, given each principal direction's risk under OLS."""
+        """Return the risk to minimise, given each principal direction's risk under OLS, (r,)."""
 
     def _noise(self, sample: Sample) -> Array:
-        if not isinstance(self.covariance, np.ndarray):
-            return score_variance(sample, self.covariance).noise
-        if len(self.covariance) != sample.k:
+        """Return νⱼ = vⱼᵀΩvⱼ/sⱼ, (r,)."""
+        omega = self.covariance
+        if not isinstance(omega, np.ndarray):
+            return self.estimator.estimate(sample).noise
+        if len(omega) != sample.k:
             raise ValueError(
-                f"covariance has shape {self.covariance.shape} but X has {sample.k} columns; "
+                f"covariance has shape {omega.shape} but X has {sample.k} columns; "
                 f"pass a ({sample.k}, {sample.k}) matrix."
             )
-        return whitened_noise(sample.regressors.spectrum, sample.regressors.basis, self.covariance)
+        return whitened_noise(sample.regressors.spectrum, sample.regressors.basis, omega)
 
 
 class Minimax(RiskRule):
@@ -82,7 +84,10 @@ class IsotropicMinimax(Minimax):
     """
 
     def criterion(self, sample: Sample, noise: Array) -> Criterion:
-        """Return the worst-case risk with Σ̂ replaced by a multiple of the identity."""
+        """Return the worst-case risk with Σ̂ replaced by σ̂ₓ²I.
+
+        All directions then shrink alike, and so act as one whose noise is tr(Ω̂)/σ̂ₓ².
+        """
         spectrum = sample.regressors.spectrum
         level = spectrum.sum(keepdims=True) / sample.k
         return Criterion(level, noise @ spectrum / level, self.radius)
@@ -105,7 +110,10 @@ class AdjustedMinimax(Minimax):
         return least(self.grid, criterion(self.grid * inflation))
 
     def criterion(self, sample: Sample, noise: Array) -> Criterion:
-        """Return the adjusted worst-case risk, as a function of λₙ/(n − k)."""
+        """Return the adjusted worst-case risk, as a function of λₙ/(n − k).
+
+        The adjustment multiplies each sⱼ and each νⱼ by n/(n − k).
+        """
         inflation = sample.n / sample.residual_dof
         return Criterion(inflation * sample.regressors.spectrum, inflation * noise, self.radius)
 
@@ -141,7 +149,7 @@ class AverageRisk(RiskRule):
         return super().choose(criterion)
 
     def criterion(self, sample: Sample, noise: Array) -> Criterion:
-        """Return the average risk."""
+        """Return the average risk, with Ĉ² = max(0, ‖z‖² − Σⱼνⱼ)/Σⱼsⱼ if no C was given."""
         spectrum, size = sample.regressors.spectrum, self.prior_sd
         if size is None:
             signal = np.sum(sample.coordinates**2) - noise.sum()

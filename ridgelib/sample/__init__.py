@@ -1,33 +1,24 @@
-"""From a user's input to one decomposition.
+"""Bring a problem to the paper's form, and decompose it once.
 
-`read` checks the input once and returns a `Data` record; no later step sees a data frame.
-`reshape` turns weights and the shape of the penalty into the paper's plain problem, and gives the
-`WayBack`. A `Sample` is that problem decomposed, which is all that a rule needs.
+`standard_form` turns weights and the shape of the penalty into plain ridge, and gives the
+`BackTransform` to the user's coefficients. A `Sample` is that problem decomposed, which is all that
+a rule needs; its module sets out the notation. `copies` and `effects` find repeated rows and nested
+fixed effects, which change how many degrees of freedom the residuals really have.
 """
 
-from .columns import read_reference
-from .data import Data, read, read_outcome, read_to_predict
+from .back_transform import BackTransform
 from .effects import confined_columns, nested_effects
 from .regressors import Centred, Regressors
-from .reshape import Problem, reshape
-from .sample import Sample, decompose
-from .way_back import WayBack
-from .weights import check_not_weights
+from .sample import Sample
+from .standard_form import Problem, standard_form
 
 __all__ = [
+    "BackTransform",
     "Centred",
-    "Data",
     "Problem",
     "Regressors",
     "Sample",
-    "WayBack",
-    "check_not_weights",
     "confined_columns",
-    "decompose",
     "nested_effects",
-    "read",
-    "read_outcome",
-    "read_reference",
-    "read_to_predict",
-    "reshape",
+    "standard_form",
 ]

@@ -12,6 +12,7 @@ from .._basics.checks import Array
 _MANY_ROWS = 10  # distinct rows for each coefficient, beyond which copies hide little noise
 _FEW_COPIES = 0.05  # as a share of the residual degrees of freedom
 _FEWEST_DISTINCT = 8  # with fewer, a column that repeats no value may still be a design's levels
+_REPLICATED = 1.1  # distinct rows for each distinct x, beyond which x repeats with another y
 _UNLIKELY = 0.01  # the expected number of chance ties, below which ties are taken as copies
 
 
@@ -41,7 +42,7 @@ def _first_of_copies(X: Array, y: Array, most: int) -> NDArray[np.intp] | None:
     if len(first) > min(most, len(y) - 1):
         return None
     points = X[first][_distinct_rows(X[first])]
-    replicated = len(first) > 1.1 * len(points)  # the same x often has another y
+    replicated = len(first) > _REPLICATED * len(points)
     if len(points) < _FEWEST_DISTINCT or replicated:
         return None
     pairs = len(y) * (len(y) - 1) / 2

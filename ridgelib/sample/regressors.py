@@ -10,7 +10,14 @@ from scipy.linalg import lapack
 
 from .._basics.blocks import BLOCK_ENTRIES, row_blocks
 from .._basics.checks import Array, Codes
-from .._basics.spectrum import RANK_TOLERANCE, decompose_factor, decompose_if_safe
+from .._basics.spectrum import decompose_factor, decompose_if_safe
+from .._basics.tolerances import RANK_TOLERANCE, SAFE_CONDITION
+from .._moved import ReadsOldPickles
+
+_PEEK = 16  # rows that are enough to show whether a column's mean dwarfs its variation
+_LARGE_MEAN = 1e3  # times the variation: subtracting such a mean costs three digits
+_SVD_ROUNDING = RANK_TOLERANCE / 100  # an SVD's own error, beside its largest singular value
+_QR_PANEL = 16  # columns that LAPACK's blocked QR handles at a time
 
 
 class Centred:
@@ -20,16 +27,16 @@ class Centred:
         self.X, self.has_intercept = X, fit_intercept
         self.mean = np.zeros(X.shape[1])
         self._source = X
-        self._offsets: list[Array] = []
+        self._offsets: list[Array] = []  # what must still be subtracted from the source, in turn
         if not fit_intercept:
             return
         self._offsets.append(np.einsum("ij->j", X) / len(X))
-        # A mean far larger than its column's spread needs more digits than one float holds.
-        if (np.abs(self[:16]).max(axis=0) < 1e-3 * np.abs(self._offsets[0])).any():
+        # A large mean needs more digits than one float holds, so what it leaves is kept as well.
+        if (_LARGE_MEAN * np.abs(self[:_PEEK]).max(axis=0) < np.abs(self._offsets[0])).any():
             sums = [block.sum(axis=0) for _, block in self.blocks()]
             self._offsets.append(np.sum(sums, axis=0) / len(X))
         self.mean += sum(self._offsets)
-        if X.size <= BLOCK_ENTRIES:
+        if X.size <= BLOCK_ENTRIES:  # a single block, which need be centred only once
             self._source, self._offsets = self[:], []
 
     def __getitem__(self, rows: slice | Codes) -> Array:
@@ -39,7 +46,7 @@ class Centred:
         return block
 
     def times(self, coefficients: Array) -> Array:
-        """Return fitted values (m, n) for coefficients (m, k)."""
+        """Return the fitted values βᵀ(xᵢ − x̄), (m, n), for each row β of `coefficients`, (m, k)."""
         if len(self._offsets) > 1:  # subtracting a large mean afterwards would lose digits
             return np.hstack([coefficients @ block.T for _, block in self.blocks()])
         fitted = coefficients @ self._source.T
@@ -54,87 +61,98 @@ class Centred:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Regressors:
-    """X with Σ̂ = basis · diag(spectrum) · basisᵀ, null directions left out."""
+class Regressors(ReadsOldPickles):
+    """X with Σ̂ = XᵀX/n = V diag(s) Vᵀ, for the r directions in which it varies."""
 
     centred: Centred
-    sigma: Array | None  # a wide X does without this k × k matrix, and without `null`
-    spectrum: Array
-    basis: Array
-    well_conditioned: bool  # products of X's own columns lose no accuracy
-    null: Array | None = None  # an orthonormal basis of the directions left out
+    sigma: Array | None  # (k, k); a wide X does without this, and without `null`
+    spectrum: Array  # s: (r,), ascending
+    basis: Array  # V: (k, r)
+    null: Array | None = None  # (k, k − r), an orthonormal basis of the directions left out
 
     @cached_property
     def whitener(self) -> Array:
-        """The (k, rank) map from centred rows to unit-variance principal components."""
+        """V diag(s)^(−½), (k, r), which takes centred rows to components of variance 1."""
         return self.basis / np.sqrt(self.spectrum)
 
     @property
-    def root(self) -> Array:
-        """The (k, rank) map back from those components, so that Σ̂ = root · rootᵀ."""
+    def sigma_root(self) -> Array:
+        """V diag(s)^½, (k, r), which takes those components back. Its square is Σ̂."""
         return self.basis * np.sqrt(self.spectrum)
 
     def toward_columns(self) -> Array:
-        """Return the map that takes the components closest to the standardised varying columns."""
-        loadings = self.root[self.basis.any(axis=1)]
-        loadings /= np.linalg.norm(loadings, axis=1, keepdims=True)
-        left, _, right = np.linalg.svd(loadings.T, full_matrices=False)
+        """Return the rotation of the components that is closest to the standardised columns.
+
+        Let L hold the correlations of the k′ varying columns with the components, (k′, r). If
+        Lᵀ = U diag(d) Wᵀ, the answer to this orthogonal Procrustes problem is UWᵀ, (r, k′). Its
+        rows are orthonormal, so its transpose undoes it.
+        """
+        correlations = self.sigma_root[self.basis.any(axis=1)]
+        correlations /= np.linalg.norm(correlations, axis=1, keepdims=True)
+        left, _, right = np.linalg.svd(correlations.T, full_matrices=False)
         return np.asarray(left @ right)
 
 
 def least_squares(
-    centred: Centred, targets: Array, sizes: Array | None = None, room: int | None = None
+    centred: Centred, targets: Array, magnitudes: Array | None = None, max_rank: int | None = None
 ) -> tuple[Regressors, Array, Array]:
-    """Decompose X, and regress each row of `targets` (m, n) on it.
+    """Decompose X, (n, k), and regress each row y of `targets`, (m, n), on it.
 
-    `sizes` are the columns' magnitudes before anything was subtracted, which set their rounding
-    error. `room` is the most dimensions that X can span. Return the decomposition, the
-    coefficients (m, rank) in its basis, and the sizes.
+    Return the decomposition, the coefficients in its basis, diag(s)⁻¹VᵀXᵀy/n, (m, r), and the
+    `magnitudes`, (k,). Those are the columns' root mean squares before anything was subtracted,
+    which set their rounding error. `max_rank` is n less the number of columns partialled out.
+
+    Forming XᵀX is several times quicker than a QR decomposition, but squares the condition number.
+    Nearly collinear columns therefore take the second route.
     """
     n, k = centred.X.shape
-    if room is not None and k >= room:
-        return _wide(centred, targets, sizes, room)
+    if max_rank is not None and k >= max_rank:
+        return _wide(centred, targets, magnitudes, max_rank)
     sigma, cross = np.zeros((k, k)), np.zeros((len(targets), k))
     for rows, block in centred.blocks():
         sigma += block.T @ block
         cross += targets[:, rows] @ block
     sigma /= n
 
-    spread = np.sqrt(sigma.diagonal())
-    sizes = np.hypot(spread, centred.mean) if sizes is None else sizes
+    std = np.sqrt(sigma.diagonal())
+    magnitudes = np.hypot(std, centred.mean) if magnitudes is None else magnitudes
     if k == 0:
-        return Regressors(centred, sigma, spread, sigma, True, sigma), cross, sizes
-    # Forming XᵀX squares the condition number, and a large mean hides collinearity.
-    easy = decompose_if_safe(sigma) if (spread > 1e6 * RANK_TOLERANCE * sizes).all() else None
-    if easy:
-        spectrum, basis = easy
+        return Regressors(centred, sigma, std, sigma, sigma), cross, magnitudes
+    # The rounding in a large mean can pass for variation, and so hide collinearity.
+    clearly_vary = (std > SAFE_CONDITION * RANK_TOLERANCE * magnitudes).all()
+    if clearly_vary and (decomposed := decompose_if_safe(sigma)):
+        spectrum, basis = decomposed
         ols, null = cross @ basis / n / spectrum, np.empty((k, 0))
     else:
-        factor = _triangular_factor(centred, targets) / np.sqrt(n)
-        left, singular, basis, null = decompose_factor(factor[:, :k], sizes)
+        factor = _triangular_factor(centred, targets) / np.sqrt(n)  # [R, Qᵀy]/√n
+        left, singular, basis, null = decompose_factor(factor[:, :k], magnitudes)
         spectrum, ols = singular**2, factor[:, k:].T @ left / singular
-    return Regressors(centred, sigma, spectrum, basis, bool(easy), null), ols, sizes
+    return Regressors(centred, sigma, spectrum, basis, null), ols, magnitudes
 
 
 def _wide(
-    centred: Centred, targets: Array, sizes: Array | None, room: int
+    centred: Centred, targets: Array, magnitudes: Array | None, max_rank: int
 ) -> tuple[Regressors, Array, Array]:
+    """Return `least_squares` with nothing of size k × k, from the SVD X/√n = U diag(d) Vᵀ.
+
+    Then s = d², and the coefficients of least norm are diag(d)⁻¹Uᵀy/√n.
+    """
     scaled = centred[:] / np.sqrt(len(centred.X))
-    if sizes is None:
-        sizes = np.hypot(np.linalg.norm(scaled, axis=0), centred.mean)
-    right, singular, left = linalg.svd(scaled.T, full_matrices=False, overwrite_a=True)
-    rounding = RANK_TOLERANCE * (sizes @ np.abs(right) + singular[0] / 100)
-    kept = np.flatnonzero(singular[:room] > rounding[:room])[::-1]
-    ols = targets @ left[kept].T / np.sqrt(len(scaled)) / singular[kept]
-    return Regressors(centred, None, singular[kept] ** 2, right[:, kept], False), ols, sizes
+    if magnitudes is None:
+        magnitudes = np.hypot(np.linalg.norm(scaled, axis=0), centred.mean)
+    basis, singular, left = linalg.svd(scaled.T, full_matrices=False, overwrite_a=True)
+    rounding = RANK_TOLERANCE * (magnitudes @ np.abs(basis)) + _SVD_ROUNDING * singular[0]
+    real = np.flatnonzero(singular[:max_rank] > rounding[:max_rank])[::-1]
+    ols = targets @ left[real].T / np.sqrt(len(scaled)) / singular[real]
+    return Regressors(centred, None, singular[real] ** 2, basis[:, real]), ols, magnitudes
 
 
-def _triangular_factor(centred: Centred, outcomes: Array) -> Array:
-    """Return the first k rows of R in [centred, outcomesᵀ] = QR, one block at a time."""
+def _triangular_factor(centred: Centred, targets: Array) -> Array:
+    """Return the first k rows of R in [X, targetsᵀ] = QR, (k, k + m), one block at a time."""
     k = len(centred.mean)
-    width = k + len(outcomes)
+    width = k + len(targets)
     factor = np.zeros((width, width), order="F")
     for rows, block in centred.blocks():
-        below = np.hstack([block, outcomes[:, rows].T])
-        factor = lapack.dtpqrt(0, min(16, width), factor, below, overwrite_a=True)[0]
+        below = np.hstack([block, targets[:, rows].T])
+        factor = lapack.dtpqrt(0, min(_QR_PANEL, width), factor, below, overwrite_a=True)[0]
     return np.triu(factor[:k])

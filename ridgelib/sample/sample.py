@@ -1,28 +1,47 @@
-"""One decomposition of X that serves every penalty and every outcome."""
+"""One decomposition of X that serves every penalty and every outcome.
+
+The rest of the library uses this notation, for a problem in standard form.
+
+====  ==============================================================================================
+n, k  rows, and penalised columns
+r     the rank of those columns, with Σ̂ = XᵀX/n = V diag(s) Vᵀ and s of shape (r,)
+q     controls: the intercept and the unpenalised columns, partialled out of X and y already
+p     r + q, the number of parameters in OLS
+x̃ᵢ    row i whitened, (p,): its principal components diag(s)^(−½)Vᵀxᵢ, and then its controls. These
+      columns are orthogonal, so that Σᵢ x̃ᵢx̃ᵢᵀ = nI.
+uⱼ    column j of x̃ over √n, (n,), which has length 1
+eᵢ    the OLS residual
+d     the OLS offset Vᵀ(β̂_OLS − β₀), (r,)
+zⱼ    uⱼᵀ(y − Xβ₀) = √(nsⱼ) dⱼ, the outcome's coordinate along component j
+κⱼ    sⱼ/(sⱼ + λ), the factor by which ridge with ratio λ shrinks dⱼ and zⱼ
+====  ==============================================================================================
+"""
 
 import math
-from collections import deque
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._basics import checks
-from .._basics.blocks import row_blocks, slices
+from .._basics.blocks import row_blocks, row_squares, slices
 from .._basics.checks import Array, Codes
 from .._basics.spectrum import shrinkage
+from .._basics.tolerances import LARGEST
+from .._moved import ReadsOldPickles
+from ..inputs import Data, read
 from .copies import find_originals
-from .data import Data, read
 from .effects import nested_effects
-from .frames import LARGEST
-from .regressors import Centred, Regressors, least_squares
-from .reshape import Problem, reshape
+from .ols import fit_ols
+from .regressors import Regressors
+from .standard_form import Problem, standard_form
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sample:
+class Sample(ReadsOldPickles):
     """A data set, decomposed once so that each further penalty is almost free.
 
     This is what a rule receives. Make one from your own data with `from_data`.
@@ -47,12 +66,11 @@ class Sample:
     regressors: Regressors
     y: Array
     reference: Array
-    gap: Array  # OLS minus the reference, in the eigenbasis
+    ols_offset: Array  # d: (r,)
     residuals: Array
-    memo: dict[Hashable, Any] = field(default_factory=dict)  # estimates that rules share
-    clusters: tuple[Codes, ...] = ()
-    periods: Codes | None = None
-    partialled: Array | None = None  # the controls of a reshaped problem
+    clusters: tuple[Codes, ...] = ()  # none, one or two sets of codes, each (n,)
+    periods: Codes | None = None  # (n,); None if each row is a period, and they come in order
+    partialled: Array | None = None  # the controls, unless they are only an intercept
     partialled_intercept: bool = False
     nested_effects: int = 0  # how many of the controls are fixed effects nested in the clusters
     distinct: "Sample | None" = None  # the sample without its repeated rows, if those matter
@@ -71,21 +89,39 @@ class Sample:
         data = read(
             X, y, reference=reference, fit_intercept=fit_intercept, groups=groups, time=time
         )
-        return Sample.of(reshape(data)[0], data)
+        return Sample.of(standard_form(data)[0], data)
 
     @staticmethod
     def of(problem: Problem, data: Data) -> "Sample":
         """Decompose a plain problem, whose rows have the labels in `data`."""
-        (sample,) = decompose(problem)
-        if np.abs(sample.gap).max(initial=0) > LARGEST:
+        (sample,) = Sample.for_each_outcome(problem)
+        if np.abs(sample.ols_offset).max(initial=0) > LARGEST:
             raise ValueError("y is so large beside X that coefficients cannot be squared; rescale.")
         return replace(
             sample,
             clusters=data.clusters,
             periods=data.periods,
             nested_effects=nested_effects(data.X, data.unpenalised, data.clusters).rank,
-            distinct=_without_copies(data, sample.controls.shape[1]),
+            distinct=_without_copies(data, sample.n_controls),
         )
+
+    @staticmethod
+    def for_each_outcome(problem: Problem) -> list["Sample"]:
+        """Return a sample for each row of a y of shape (m, n), all sharing one decomposition."""
+        ols = fit_ols(problem)
+        fits = zip(np.atleast_2d(problem.y), ols.offsets, ols.residuals, strict=True)
+        return [
+            Sample(
+                ols.regressors,
+                y,
+                problem.reference,
+                offset,
+                residuals,
+                partialled=problem.controls,
+                partialled_intercept=problem.has_intercept,
+            )
+            for y, offset, residuals in fits
+        ]
 
     @property
     def X(self) -> Array:
@@ -103,10 +139,36 @@ class Sample:
         return len(self.reference)
 
     @property
+    def rank(self) -> int:
+        """The number r of directions in which the regressors vary."""
+        return len(self.ols_offset)
+
+    @property
+    def n_controls(self) -> int:
+        """The number q of controls, counting the intercept."""
+        return int(self.has_intercept) if self.partialled is None else self.partialled.shape[1]
+
+    @property
+    def n_parameters(self) -> int:
+        """The number p = r + q of parameters in OLS."""
+        return self.rank + self.n_controls
+
+    @property
+    def n_periods(self) -> int:
+        """The number T of periods, which is n unless rows share them."""
+        return self.n if self.periods is None else int(self.periods.max()) + 1
+
+    @property
+    def residual_dof(self) -> int:
+        """The residual degrees of freedom, n − p."""
+        return self.n - self.n_parameters
+
+    @property
     def sigma(self) -> Array:
         """Σ̂ = XᵀX/n, of shape (k, k); X is centred if there is an intercept."""
-        sigma = self.regressors.sigma
-        return self.regressors.root @ self.regressors.root.T if sigma is None else sigma
+        if self.regressors.sigma is not None:
+            return self.regressors.sigma
+        return self.regressors.sigma_root @ self.regressors.sigma_root.T
 
     @property
     def has_intercept(self) -> bool:
@@ -116,11 +178,9 @@ class Sample:
     @property
     def controls(self) -> Array:
         """The (n, q) unpenalised columns: orthogonal, of mean square 1, any intercept last."""
-        return (
-            np.broadcast_to(1.0, (self.n, int(self.has_intercept)))
-            if self.partialled is None
-            else self.partialled
-        )
+        if self.partialled is not None:
+            return self.partialled
+        return np.broadcast_to(1.0, (self.n, self.n_controls))
 
     @property
     def is_wide(self) -> bool:
@@ -128,26 +188,26 @@ class Sample:
         return self.regressors.sigma is None
 
     @property
-    def residual_dof(self) -> int:
-        """The number of rows less the rank of X and of the controls."""
-        controls = self.has_intercept if self.partialled is None else self.partialled.shape[1]
-        return self.n - len(self.gap) - controls
-
-    @property
     def error_variance(self) -> float:
-        """The OLS residual sum of squares over `residual_dof`."""
+        """σ̂²: the OLS residual sum of squares, over n less the number of coefficients."""
         self.require_residuals("error_variance")
         return float(np.einsum("i,i", self.residuals, self.residuals) / self.residual_dof)
 
     @property
     def coordinates(self) -> Array:
-        """The coordinates of y − Xβ₀ along the unit-length principal components of X."""
-        return np.asarray(math.sqrt(self.n) * np.sqrt(self.regressors.spectrum) * self.gap)
+        """The coordinates zⱼ = √(nsⱼ) dⱼ of y − Xβ₀ along the principal components, (r,)."""
+        return np.asarray(math.sqrt(self.n) * np.sqrt(self.regressors.spectrum) * self.ols_offset)
 
     @property
-    def spread(self) -> float:
-        """The length of y − Xβ₀, after partialling out the controls."""
+    def outcome_norm(self) -> float:
+        """The length of y − Xβ₀ after partialling out the controls, √(‖z‖² + ‖e‖²)."""
         return math.sqrt(self.coordinates @ self.coordinates + self.residuals @ self.residuals)
+
+    @cached_property
+    def leverages(self) -> Array:
+        """Each row's leverage in OLS on the penalised columns, hᵢ = Σ_{j≤r} uᵢⱼ², (n,)."""
+        squares = [row_squares(block[:, : self.rank]) for _, block in self.whitened_rows()]
+        return np.concatenate(squares) / self.n
 
     def require_clusters(self) -> tuple[Codes, ...]:
         """Return the cluster codes, or say how to give them."""
@@ -166,76 +226,39 @@ class Sample:
                 "for wide data use rules.Auto or cross-validation."
             )
 
-    def components(self, size: int = 0) -> Iterator[tuple[slice, Array]]:
-        """Yield blocks of rows of the principal components and then the controls.
+    def whitened_rows(
+        self, size: int = 0, rotation: Array | None = None
+    ) -> Iterator[tuple[slice, Array]]:
+        """Yield the rows x̃ᵢ in blocks of shape (rows, p), each with its position.
 
-        These columns are orthogonal, with mean square 1. A block may be overwritten. It has `size`
-        rows, or by default as many as suit the cache.
+        A block may be overwritten. It has `size` rows, or by default as many as suit the cache.
+        With a `rotation`, (r, r′), the r components are multiplied by it, and the controls are not.
         """
-        regressors, controls, rank = self.regressors, self.controls, len(self.gap)
-        width = rank + controls.shape[1]
-        lengths = None if "leverages" in self.memo else np.empty(self.n)  # noted on the way
+        centred, whitener, controls = (
+            self.regressors.centred,
+            self.regressors.whitener,
+            self.controls,
+        )
+        if rotation is not None:
+            whitener = whitener @ rotation
+        rank = whitener.shape[1]
+        width = rank + self.n_controls
         for rows in slices(self.n, size) if size else row_blocks(self.n, width, 4 * width):
             block = np.empty((rows.stop - rows.start, width))
-            for part in row_blocks(len(block), self.k, 4 * self.k):  # a large block, in cache
-                centred = regressors.centred[rows.start + part.start : rows.start + part.stop]
-                np.matmul(centred, regressors.whitener, out=block[part, :rank])
+            np.matmul(centred[rows], whitener, out=block[:, :rank])
             block[:, rank:] = controls[rows]
-            if lengths is not None:
-                lengths[rows] = np.einsum("ij,ij->i", block[:, :rank], block[:, :rank])
             yield rows, block
-        if lengths is not None:
-            self.memo["leverages"] = lengths / self.n
-
-    @property
-    def leverages(self) -> Array:
-        """Each row's leverage in OLS on the penalised columns, of shape (n,)."""
-        if "leverages" not in self.memo:
-            deque(self.components(), maxlen=0)
-        return np.asarray(self.memo["leverages"])
 
     def ridge_residuals(self, ratio: float) -> Array:
-        """Return the residuals of the ridge fit, of shape (n,)."""
-        regressors = self.regressors
-        given_up = regressors.basis @ (shrinkage(regressors.spectrum, ratio)[1] * self.gap)
-        return np.asarray(self.residuals + regressors.centred.times(given_up[None])[0])
+        """Return the residuals of the ridge fit, e + XV((1 − κ) ∘ d), of shape (n,)."""
+        _, one_minus_kappa = shrinkage(self.regressors.spectrum, ratio)
+        ols_minus_ridge = self.regressors.basis @ (one_minus_kappa * self.ols_offset)
+        return np.asarray(self.residuals + self.regressors.centred.times(ols_minus_ridge[None])[0])
 
     def coefficients(self, ratio: ArrayLike) -> Array:
         """Return (XᵀX + nλI)⁻¹(Xᵀy + nλβ₀), of shape ``ratio.shape + (k,)``."""
-        kept, _ = shrinkage(self.regressors.spectrum, checks.ratios(ratio, "ratio"))
-        return self.reference + (kept * self.gap) @ self.regressors.basis.T
-
-
-def decompose(problem: Problem) -> list[Sample]:
-    """Return a sample for each row of a y of shape (m, n), all sharing one decomposition of X."""
-    outcomes = targets = np.atleast_2d(problem.y)
-    controls = problem.controls
-    centred = Centred(problem.X, problem.has_intercept and controls is None)
-    if centred.has_intercept:
-        targets = outcomes - outcomes.mean(axis=1, keepdims=True)
-        targets -= targets.mean(axis=1, keepdims=True)  # what rounding left of a large mean
-    room = len(problem.X) - (problem.has_intercept if controls is None else controls.shape[1])
-    regressors, ols, sizes = least_squares(centred, targets, problem.sizes, room)
-    spectrum, basis = regressors.spectrum, regressors.basis
-
-    slopes = ols @ basis.T
-    residuals = _residuals(centred, targets, slopes)
-    # Residuals as small as the rounding in the fitted values are those of a perfect fit.
-    rounding = np.abs(outcomes).max(axis=1) + problem.outcome_size + np.abs(slopes) @ sizes
-    start = problem.reference @ basis
-    for j in np.flatnonzero(np.abs(residuals).max(axis=1) < 1e-8 * rounding):
-        ols[j] += _project(regressors, residuals[j])
-        residuals[j] = _residuals(centred, targets[j : j + 1], ols[j : j + 1] @ basis.T)[0]
-        tolerance = 4 * np.finfo(float).eps * rounding[j]
-        if np.abs(residuals[j]).mean() < tolerance or len(spectrum) == room:
-            residuals[j] = 0
-            if (np.abs(ols[j] - start) * np.sqrt(spectrum) < tolerance).all():
-                ols[j] = start  # the reference itself fits perfectly
-    extra: Any = {"partialled": controls, "partialled_intercept": problem.has_intercept}
-    return [
-        Sample(regressors, y, problem.reference, gap, errors, **extra)
-        for y, gap, errors in zip(outcomes, ols - start, residuals, strict=True)
-    ]
+        kappa, _ = shrinkage(self.regressors.spectrum, checks.ratios(ratio, "ratio"))
+        return self.reference + (kappa * self.ols_offset) @ self.regressors.basis.T  # β₀ + V(κ ∘ d)
 
 
 def _without_copies(data: Data, n_controls: int) -> Sample | None:
@@ -244,20 +267,7 @@ def _without_copies(data: Data, n_controls: int) -> Sample | None:
     if originals is None or originals.sum() < max(n_controls, data.unpenalised.sum()) + 3:
         return None
     data = data.select(originals)
-    labelings = [*data.clusters, *([] if data.periods is None else [data.periods])]
+    labelings = data.clusters if data.periods is None else (*data.clusters, data.periods)
     if any(codes.max() == 0 for codes in labelings):
         return None
-    return Sample.of(reshape(data)[0], data)
-
-
-def _residuals(centred: Centred, outcomes: Array, coefficients: Array) -> Array:
-    residuals = outcomes - centred.times(coefficients)
-    if centred.has_intercept:
-        residuals -= residuals.mean(axis=1, keepdims=True)
-    return residuals
-
-
-def _project(regressors: Regressors, residuals: Array) -> Array:
-    """Regress residuals on X, in the eigenbasis: one step of iterative refinement."""
-    cross = sum(residuals[rows] @ block for rows, block in regressors.centred.blocks())
-    return np.asarray(cross @ regressors.basis / len(residuals) / regressors.spectrum)
+    return Sample.of(standard_form(data)[0], data)

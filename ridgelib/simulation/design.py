@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from .._basics import checks
 from .._basics.checks import Array
+from ..inputs import read_reference
 from ..rules import OLS, LeaveOneOut, Minimax, Rule
-from ..sample import Problem, Sample, decompose, read_reference
+from ..sample import Problem, Sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +129,7 @@ class Design:
         if not (np.isfinite(X).all() and np.isfinite(errors).all()):
             raise ValueError("draw returned NaN or infinite values; return finite numbers.")
         outcomes = np.array([case.beta for case in self.cases]) @ X.T + errors
-        return decompose(Problem(X, outcomes, self.reference, has_intercept=False))
+        return Sample.for_each_outcome(Problem(X, outcomes, self.reference, has_intercept=False))
 
 
 def _default_rules(case: Case) -> dict[str, Rule]:

@@ -143,6 +143,10 @@ def _paper_rules(
 
 
 def _weak_signals(k: int, seed: int, n: int = 500) -> Design:
+    """Return the design that `dgp2` describes, with k regressors.
+
+    For a pattern π with πᵀΣπ = 1 and mean error variance σ̄², b = π √(nσ̄²R²/(1 − R²)).
+    """
     once = np.random.default_rng([checks.integer(seed, "seed", 0), k])
     rotation = np.linalg.qr(once.standard_normal((k, k)))[0]
     root = rotation * np.sqrt(once.uniform(0.5, 1.5, k)) @ rotation.T
@@ -172,13 +176,17 @@ def _weak_signals(k: int, seed: int, n: int = 500) -> Design:
 
 
 def _draw_normal(n: int, k: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return X, (n, k), and errors, (n,), all independent standard normal."""
     return rng.standard_normal((n, k)), rng.standard_normal(n)
 
 
 def _draw_weak_signals(
     root: Array, error_variances: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    # The recursion has the same law as multiplying by the root of the n × n correlations.
+    """Return X = AΣ^½, (n, k), for AR(1) columns A, and errors with the given variances, (n,).
+
+    The recursion has the same law as multiplying by the root of the n × n correlations.
+    """
     n = len(error_variances)
     X = _ar1(rng.standard_normal((len(root), n)), 0.5).T @ root
     return X, np.sqrt(error_variances) * rng.standard_normal(n)
@@ -187,6 +195,7 @@ def _draw_weak_signals(
 def _draw_autoregressive(
     n: int, k: int, rho: float, horizon: int | None, rng: np.random.Generator
 ) -> tuple[Array, Array]:
+    """Return AR(1) columns X, (n, k), and errors, (n,): AR(1), or a sum of h shocks over √h."""
     X = _ar1(rng.standard_normal((k, n)), rho).T
     if horizon is None:
         return X, _ar1(rng.standard_normal(n), rho)
@@ -197,13 +206,14 @@ def _draw_autoregressive(
 def _draw_heteroskedastic(
     n: int, variances: Array, m: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
+    """Return X, (n, k), and errors, (n,), as `heteroskedastic` describes them."""
     z = rng.standard_normal((n, len(variances)))
-    spread = np.sum(z[:, :m] ** 2, axis=1) / math.sqrt(m * (m + 2))
-    return z * np.sqrt(variances), spread * rng.standard_normal(n)
+    error_std = np.sum(z[:, :m] ** 2, axis=1) / math.sqrt(m * (m + 2))
+    return z * np.sqrt(variances), error_std * rng.standard_normal(n)
 
 
 def _ar1(shocks: Array, rho: float) -> Array:
-    """Turn standard normal shocks into stationary unit-variance AR(1) series, last axis time."""
+    """Return x₁ = u₁ and xₜ = ρxₜ₋₁ + √(1 − ρ²)uₜ along the last axis of `shocks`, u."""
     from scipy.signal import lfilter  # slow to import, and most users never simulate
 
     shocks[..., 1:] *= math.sqrt(1 - rho**2)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._basics import checks
 from .._basics.checks import Array
-from ..covariance import Covariance, resolve, score_variance
+from ..covariance import Covariance, resolve
 from ..sample import Sample
 from ..theory import Criterion
 from .design import Case, Design
@@ -50,20 +50,20 @@ def approximate_risk(ratios: ArrayLike, covariance: Covariance = "homoskedastic"
     callable
         A measure with values of shape (g,).
     """
-    grid, covariance = checks.grid(ratios, "ratios"), resolve(covariance)
+    grid, estimator = checks.grid(ratios, "ratios"), resolve(covariance)
 
     def measure(sample: Sample, case: Case) -> Array:
-        noise, regressors = score_variance(sample, covariance).noise, sample.regressors
+        noise, regressors = estimator.estimate(sample).noise, sample.regressors
         return Criterion(regressors.spectrum, noise, 1.0, (case.b @ regressors.basis) ** 2)(grid)
 
     return measure
 
 
 def scaled_errors(sample: Sample, case: Case, ratios: Array) -> Array:
-    """Return Z = √n(β̂ − β), one row for each ratio."""
+    """Return Z = √n(β̂ − β), (g, k), with a row for each of the g `ratios`."""
     return math.sqrt(sample.n) * (sample.coefficients(ratios) - case.beta)
 
 
 def loss(errors: Array, sigma: Array) -> Array:
-    """Return ZᵀΣZ for each row Z of `errors`."""
+    """Return ZᵀΣZ, (g,), for each row Z of `errors`, (g, k)."""
     return np.asarray(np.einsum("ij,ij->i", errors @ sigma, errors))

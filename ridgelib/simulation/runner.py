@@ -134,6 +134,7 @@ class _Experiment:
         return results
 
     def _repeat(self, repetition: int) -> _Results:
+        """Draw once, and return each rule's ratio, error and loss, and each measure, by case."""
         design, results = self.design, {}
         with self._blame("The design", repetition):
             samples = design.samples(self.seed, repetition)

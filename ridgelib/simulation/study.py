@@ -46,8 +46,8 @@ class Estimate(NamedTuple):
     def of_mean(draws: ArrayLike) -> "Estimate":
         """Return the mean of independent draws of shape (m,), with standard error sd/√m."""
         values = _draws(draws, "draws")
-        spread = values.std(ddof=1) if len(values) > 1 else math.inf
-        return Estimate(float(values.mean()), float(spread / math.sqrt(len(values))))
+        std = values.std(ddof=1) if len(values) > 1 else math.inf
+        return Estimate(float(values.mean()), float(std / math.sqrt(len(values))))
 
     @staticmethod
     def of_ratio(top: ArrayLike, bottom: ArrayLike) -> "Estimate":

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._basics import checks
 from .._basics.checks import Array
 from .._basics.spectrum import decompose_gram, shrinkage
+from .._moved import ReadsOldPickles
 
 
 class Gaussian(NamedTuple):
@@ -25,31 +26,34 @@ class Gaussian(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Criterion:
+class Criterion(ReadsOldPickles):
     """Theorem 2's risk in the eigenbasis of Σ, where each ratio costs O(k).
 
-    Direction j adds ``noise[j] · (s/(s+λ))²`` of variance and
-    ``size² · shares[j] · s · (λ/(s+λ))²`` of squared bias. With `shares` None, all of b lies
-    in the direction where it does most harm.
+    With κⱼ = sⱼ/(sⱼ + λ), and bⱼ for the part of b along eigenvector j,
+
+        risk(λ) = Σⱼ (1 − κⱼ)² sⱼ bⱼ²  +  Σⱼ κⱼ² νⱼ,
+
+    which is squared bias plus variance. Here bⱼ² = size² · b_squares[j]. With `b_squares` None, all
+    of ‖b‖ = size lies where it does most harm, and the first sum is size² · maxⱼ (1 − κⱼ)² sⱼ.
     """
 
-    spectrum: Array
-    noise: Array  # the diagonal of VᵀΩV over the spectrum: each direction's risk under OLS
+    spectrum: Array  # s: (k,)
+    noise: Array  # ν: (k,), the diagonal of VᵀΩV over s, which is each direction's risk under OLS
     size: float
-    shares: Array | None = None
+    b_squares: Array | None = None  # (k,)
 
     def __call__(self, ratio: float | Array) -> Array:
         """Return the risk, in the shape of `ratio`."""
-        kept, lost = shrinkage(self.spectrum, ratio)
-        harm = np.multiply(lost, np.sqrt(self.spectrum), out=lost)
+        kappa, one_minus_kappa = shrinkage(self.spectrum, ratio)
+        bias_per_b = one_minus_kappa * np.sqrt(self.spectrum)
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-            if self.shares is None:
-                unit_bias = harm.max(axis=-1, initial=0.0)
+            if self.b_squares is None:
+                unit_bias = bias_per_b.max(axis=-1, initial=0.0)
             else:
-                unit_bias = np.sqrt(harm**2 @ self.shares)
+                unit_bias = np.sqrt(bias_per_b**2 @ self.b_squares)
             # An unbounded b does no harm where nothing is shrunk.
             bias = np.where(unit_bias > 0, self.size * unit_bias, 0.0)
-            return np.asarray(bias**2 + np.square(kept, out=kept) @ self.noise)
+            return np.asarray(bias**2 + kappa**2 @ self.noise)
 
 
 def limit_distribution(ratio: float, b: ArrayLike, sigma: ArrayLike, omega: ArrayLike) -> Gaussian:
@@ -83,10 +87,10 @@ def limit_distribution(ratio: float, b: ArrayLike, sigma: ArrayLike, omega: Arra
     ratio = checks.nonnegative(ratio, "ratio")
     spectrum, basis, omega = _eigenbasis(sigma, omega)
     b = checks.vector(b, "b", len(spectrum))
-    _, lost = shrinkage(spectrum, ratio)
+    _, one_minus_kappa = shrinkage(spectrum, ratio)
     inverse = basis / (spectrum + ratio) @ basis.T
     cov = inverse @ omega @ inverse
-    return Gaussian(-basis @ (lost * (b @ basis)), (cov + cov.T) / 2)
+    return Gaussian(-basis @ (one_minus_kappa * (b @ basis)), (cov + cov.T) / 2)
 
 
 def excess_risk(ratio: ArrayLike, b: ArrayLike, sigma: ArrayLike, omega: ArrayLike) -> Any:
@@ -188,26 +192,30 @@ def average_criterion(
         raise ValueError("The prior needs exactly one of prior_sd and second_moment; pass one.")
     spectrum, basis, omega = _eigenbasis(sigma, omega)
     if second_moment is None:
-        size, shares = checks.nonnegative(prior_sd, "prior_sd"), np.ones_like(spectrum)
+        size, b_squares = checks.nonnegative(prior_sd, "prior_sd"), np.ones_like(spectrum)
     else:
         moment = checks.covariance_matrix(second_moment, "second_moment", len(spectrum))
-        size, shares = 1.0, _diagonal(moment, basis)
-    return Criterion(spectrum, whitened_noise(spectrum, basis, omega), size, shares)
+        size, b_squares = 1.0, _diagonal(moment, basis)
+    return Criterion(spectrum, whitened_noise(spectrum, basis, omega), size, b_squares)
 
 
 def ellipsoid_criterion(spectrum: Array, noise: Array, radius: float) -> Criterion:
-    """Return the worst-case risk over bᵀΣb ≤ radius², where all of b lies along the least s."""
-    shares = np.zeros_like(spectrum)
-    shares[:1] = 1 / spectrum[:1]
-    return Criterion(spectrum, noise, radius, shares)
+    """Return the worst-case risk over bᵀΣb ≤ radius², given s and ν, both (k,).
+
+    The worst b lies along the least eigenvalue s₁, which shrinks most, and has b₁² = radius²/s₁.
+    """
+    b_squares = np.zeros_like(spectrum)
+    b_squares[:1] = 1 / spectrum[:1]
+    return Criterion(spectrum, noise, radius, b_squares)
 
 
 def whitened_noise(spectrum: Array, basis: Array, omega: Array) -> Array:
-    """Return each principal direction's contribution to the risk of OLS."""
+    """Return νⱼ = vⱼᵀΩvⱼ/sⱼ, (r,): each principal direction's contribution to the risk of OLS."""
     return _diagonal(omega, basis) / spectrum
 
 
 def _eigenbasis(sigma: ArrayLike, omega: ArrayLike) -> tuple[Array, Array, Array]:
+    """Check both matrices. Return s, (k,), and V, (k, k), with Σ = V diag(s) Vᵀ, and Ω."""
     sigma = checks.covariance_matrix(sigma, "sigma", definite=True)
     omega = checks.covariance_matrix(omega, "omega", len(sigma))
     # Check again in the regressors' own units, where a small one's fault is not mere rounding.
@@ -218,6 +226,7 @@ def _eigenbasis(sigma: ArrayLike, omega: ArrayLike) -> tuple[Array, Array, Array
 
 
 def _diagonal(matrix: Array, basis: Array) -> Array:
+    """Return vⱼᵀ · matrix · vⱼ, (r,), for each column of `basis`, (k, r), and never below 0."""
     return np.asarray(np.maximum(np.sum(basis * (matrix @ basis), axis=0), 0))
 
 

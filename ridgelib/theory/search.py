@@ -28,6 +28,7 @@ _ENDS = slice(None, None, 32)
 _FINAL_WIDTH = 1e-5
 _MOST_INTERVALS = 256  # reached only where the criterion is almost constant
 _LINEAR_BEYOND = 40.0  # this far outside the log spectrum, the balance is t plus a constant
+_WIDEST_SPECTRUM = 1e100  # the balance cubes the eigenvalues' reciprocals, which must stay finite
 
 
 def minimax_ratio(
@@ -111,7 +112,7 @@ def minimise(criterion: Criterion, grid: Array | None = None) -> float:
         return math.inf
     if math.isinf(criterion.size) or not criterion.noise.any():
         return 0.0
-    if criterion.shares is not None and not criterion.shares.any():
+    if criterion.b_squares is not None and not criterion.b_squares.any():
         return math.inf
     with np.errstate(over="ignore", under="ignore"):
         minima = _local_minima(criterion)
@@ -128,12 +129,21 @@ def _optional_grid(grid: ArrayLike | None) -> Array | None:
 
 
 class _Balance:
-    """The balance as a function of t = log(λ / largest eigenvalue), safe at any scale."""
+    """The balance as a function of t = log(λ / largest eigenvalue), safe at any scale.
+
+    Differentiating `Criterion` in λ, with aⱼ = sⱼ²/(sⱼ + λ)³, squared bias rises at 2λ Σⱼ aⱼbⱼ² and
+    variance falls at 2 Σⱼ aⱼνⱼ. So
+
+        balance = log λ + log Σⱼ aⱼbⱼ² − log Σⱼ aⱼνⱼ.
+
+    In the worst case b lies along one eigenvector, which changes from j to j + 1 at the kink
+    λ = √(sⱼsⱼ₊₁). Each of s, ν and b² is divided by its largest entry, and `offset` restores them.
+    """
 
     def __init__(self, criterion: Criterion) -> None:
-        top, noise, shares = criterion.spectrum[-1], criterion.noise, criterion.shares
+        top, noise, b_squares = criterion.spectrum[-1], criterion.noise, criterion.b_squares
         self.spectrum = criterion.spectrum / top
-        if self.spectrum[0] < 1e-100:
+        if self.spectrum[0] < 1 / _WIDEST_SPECTRUM:
             raise ValueError(
                 "sigma's eigenvalues span more than 100 orders of magnitude; "
                 "rescale the regressors to comparable units."
@@ -141,23 +151,24 @@ class _Balance:
         self.bottom = math.log(self.spectrum[0])
         self.noise = noise / noise.max()
         self.offset = math.log(top) + 2 * math.log(criterion.size) - math.log(noise.max())
-        self.shares, self.kinks = shares, np.empty(0)
-        if shares is None:
+        self.b_squares, self.kinks = b_squares, np.empty(0)
+        if b_squares is None:
             self.kinks = np.log(self.spectrum[:-1] * self.spectrum[1:]) / 2
         else:
-            self.shares = shares / shares.max()
-            self.offset += math.log(shares.max())
+            self.b_squares = b_squares / b_squares.max()
+            self.offset += math.log(b_squares.max())
 
     def __call__(self, t: Array) -> Array:
+        """Return the balance at each t, (m,)."""
         near = np.minimum(np.maximum(t, self.bottom - _LINEAR_BEYOND), _LINEAR_BEYOND)
         inverse = np.reciprocal(self.spectrum + np.exp(near)[:, None])
         weights = self.spectrum * inverse
         weights *= weights
-        weights *= inverse
-        if self.shares is None:
+        weights *= inverse  # a: (m, k)
+        if self.b_squares is None:
             rise = weights[np.arange(len(t)), self.kinks.searchsorted(t)]
         else:
-            rise = weights @ self.shares
+            rise = weights @ self.b_squares
         return np.asarray(t + self.offset + np.log(rise) - np.log(weights @ self.noise))
 
     def bracket(self) -> tuple[float, float]:
@@ -168,6 +179,11 @@ class _Balance:
 
 
 def _local_minima(criterion: Criterion) -> Array:
+    """Return the ratio at each local minimum, by the search that this module describes.
+
+    `ends` holds the intervals still in play, (m, 2), and `at_ends` the balance there. In each final
+    interval the root is placed by linear interpolation.
+    """
     balance = _Balance(criterion)
     log_top = math.log(criterion.spectrum[-1])
     ends = np.array([balance.bracket()])

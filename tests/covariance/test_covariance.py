@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, signal
 
 import ridgelib as rl
-from ridgelib.covariance import kernels
+from ridgelib.covariance import kernel_sums, kernels
 
 # R 4.2.2 with sandwich 3.0-2: constant, GDP growth and the lagged real interest rate.
 R_STANDARD_ERRORS = [
@@ -71,7 +71,7 @@ def test_blocked_sums_match_the_full_toeplitz_product(rng, name, lags):
     x = np.arange(50_000) / (lags + 1)
     weights = np.where((x < 1) | (not kernel.truncated), kernel.weight(x), 0)
     expected = scores @ linalg.matmul_toeplitz(weights, scores.T)
-    assert_allclose(kernels.weighted_sum(scores, kernel, lags), expected, rtol=1e-10)
+    assert_allclose(kernel_sums.weighted_sum(scores, kernel, lags), expected, rtol=1e-10)
 
 
 @pytest.mark.parametrize("persistence", [0.7, 0.97, 1.05])

@@ -8,9 +8,13 @@ from sklearn.linear_model import Ridge, RidgeCV
 from sklearn.model_selection import GroupKFold
 
 import ridgelib as rl
-from ridgelib.rules import auto, folds
+from ridgelib.covariance import Robust
+from ridgelib.rules import folds
+from ridgelib.rules.auto import guard, noise, rule
+from ridgelib.rules.auto.pilot import Pilot
+from ridgelib.rules.auto.posterior import posterior
+from ridgelib.rules.auto.serial import serial_noise
 from ridgelib.rules.cross_validation import leave_one_out_errors
-from ridgelib.rules.noise import Pilot
 
 pytestmark = pytest.mark.filterwarnings("error")
 every_kind = pytest.mark.parametrize("covariance", ["homoskedastic", "robust", "hac", "cluster"])
@@ -35,7 +39,7 @@ def test_the_posterior_matches_direct_integration(rng):
     weights, shares = np.concatenate(weights), np.vstack(shares)
     mean = np.average(shares, 0, weights)
     second = np.average((shares * z) ** 2 + shares * noise, 0, weights)
-    found = auto.posterior(s, z, noise, 9)
+    found = posterior(s, z, noise, 9)
     assert_allclose(found[0], mean, rtol=2e-3)
     assert_allclose(found[1], np.sum(second - (mean * z) ** 2), rtol=2e-3)
 
@@ -46,7 +50,7 @@ def test_the_interpolated_leave_one_out_curve_is_close_to_exact(rng, shape):
     sample = rl.Sample.from_data(X, X[:, 0] + rng.normal(size=len(X)), fit_intercept=True)
     ratios = np.geomspace(1e-5, 1e9, 200)
     exact = leave_one_out_errors([sample], ratios)[0]
-    assert_allclose(auto._leave_one_out_curve(sample, ratios), exact, rtol=0.5 / len(X))
+    assert_allclose(guard.leave_one_out_curve(sample, ratios, None), exact, rtol=0.5 / len(X))
     rival = RidgeCV(len(X) * ratios[60::20], store_cv_results=True).fit(X, sample.y)
     assert_allclose(exact[60::20], rival.cv_results_.mean(axis=0), rtol=1e-4)
 
@@ -89,7 +93,9 @@ def test_the_learned_noise_is_the_true_noise_on_average(rng, kind):
     found = []
     for y in rng.normal(size=(150, 600)) @ root.T:
         pilot = Pilot(rl.Sample.from_data(X, y, fit_intercept=True, **labels), 0.0, 1.0)
-        found.append((pilot.clustered() if "groups" in labels else pilot.serial())[:15].sum())
+        found.append(
+            (noise.clustered_noise if "groups" in labels else serial_noise)(pilot)[:15].sum()
+        )
     truth = np.trace(U.T @ covariance @ U)
     assert rl.Estimate.of_mean(found).agrees_with(truth, slack=0.04 * truth)
 
@@ -99,21 +105,26 @@ def test_what_varies_within_periods_escapes_the_periods_noise(rng):
     x = rng.normal(size=3000)[period] * np.tile([1, -1], 3000)
     y = 5 * rng.normal(size=3000)[period] + rng.normal(size=6000)
     sample = rl.Sample.from_data(x[:, None], y, time=period)
-    assert_allclose(Pilot(sample, 0.0, 1.0).serial(), 1, rtol=0.1)
+    assert_allclose(serial_noise(Pilot(sample, 0.0, 1.0)), 1, rtol=0.1)
 
 
-def test_a_long_series_is_transformed_in_pieces():
-    (sample,) = rl.designs.autoregressive(0.7, n=30_000, k=3).samples()
-    assert_allclose(Pilot(sample, 0.0, 1.0).serial(), 1.49 / 0.51, rtol=0.1)
+@pytest.mark.parametrize("n", [30_000, 32_768, 32_769, 70_000])
+def test_a_long_series_is_transformed_in_pieces_with_or_without_padding(n):
+    (sample,) = rl.designs.autoregressive(0.7, n=n, k=3).samples()
+    u, errors = np.linalg.svd(sample.X, full_matrices=False)[0][:, ::-1], sample.residuals
+    phi = errors[1:] @ errors[:-1] / (errors @ errors)
+    lagged = [np.sum(u[lag:] * u[: n - lag], axis=0) for lag in range(60)]
+    expected = errors.var() * (2 * phi ** np.arange(60) @ lagged - 1)  # uᵀVu for an AR(1)
+    assert_allclose(serial_noise(Pilot(sample, 0.0, 1.0)), expected, rtol=0.005)
 
 
 def test_heteroskedasticity_and_what_a_random_effect_misses_raise_the_noise(rng):
     X = rng.normal(size=(20_000, 1))
     sample = rl.Sample.from_data(X, X[:, 0] * rng.normal(size=20_000))
-    assert Pilot(sample, 0.0, 1.0).heteroskedasticity() == pytest.approx(3, rel=0.1)
+    assert noise.heteroskedasticity(Pilot(sample, 0.0, 1.0)) == pytest.approx(3, rel=0.1)
     x, y = (np.kron(rng.choice([-1.0, 1], 5000), [1, 1, -1, -1]) for _ in range(2))
     pilot = Pilot(rl.Sample.from_data(x[:, None], y, groups=np.arange(20_000) // 4), 0.0, 1.0)
-    assert pilot.beyond_model(pilot.clustered()) == pytest.approx(4, rel=0.01)
+    assert noise.beyond_model(pilot, noise.clustered_noise(pilot)) == pytest.approx(4, rel=0.01)
 
 
 def test_a_signal_where_x_varies_little_is_found():
@@ -147,17 +158,28 @@ def test_tall_data_get_the_same_choice_without_leverages(monkeypatch, signal, ta
     X = rng.standard_t(tails, (25_000, 20)) * np.geomspace(1, 10, 20)
     y = signal * X.sum(axis=1) + rng.normal(size=25_000) * (1 + np.abs(X[:, 0]))
     sample = rl.Sample.from_data(X, y, fit_intercept=True)
-    assert auto._has_little_leverage(sample) == (tails > 2)
+    assert (guard.omega_if_tall(sample, Robust(), None) is not None) == (tails > 2)
     quick = rl.rules.Auto()(sample)
-    monkeypatch.setattr(auto, "_TALL", np.inf)
+    monkeypatch.setattr(guard, "_TALL", np.inf)
     assert abs(np.log(quick / rl.rules.Auto()(sample))) < 0.11  # one step of the grid
+
+
+@pytest.mark.parametrize("covariance", ["homoskedastic", "robust", "hc2", "hc3"])
+def test_tall_data_take_one_pass_for_omega(monkeypatch, rng, covariance):
+    X = rng.normal(size=(25_000, 5))
+    y, calls, estimate = 0.01 * X[:, 0] + rng.normal(size=25_000) * X[:, 1], [], Robust._estimate
+    monkeypatch.setattr(Robust, "_estimate", lambda *both: calls.append(1) or estimate(*both))
+    quick = fit(X, y, covariance).ratio_
+    assert len(calls) == 1
+    monkeypatch.setattr(guard, "_TALL", np.inf)
+    assert abs(np.log(quick / fit(X, y, covariance).ratio_)) < 0.11
 
 
 def test_outlying_rows_keep_the_choice_near_that_of_leave_one_out(rng):
     for _ in range(40):
         X = rng.standard_cauchy((25, 5))
         sample = rl.Sample.from_data(X, np.tanh(X).sum(axis=1), fit_intercept=True)
-        ratios = np.r_[rl.rules.Auto()(sample), auto._ratios(sample)]
+        ratios = np.r_[rl.rules.Auto()(sample), rule.ratio_grid(sample)]
         errors = leave_one_out_errors([sample], ratios)[0]
         assert errors[0] <= errors.min() * (1 + 2 / 25) * 1.005
 
@@ -212,8 +234,8 @@ def test_degenerate_data(rng, covariance, k):
     twins = fit(X[:, [0, *range(k)]], X[:, 0] + rng.normal(size=20), covariance)
     assert_allclose(twins.coef_[0], twins.coef_[1])
     if k == 3:
-        for noise in (0, 1e-10):
-            exact = fit(X, X @ [1, 2, 3] + noise * rng.normal(size=20), covariance)
+        for size in (0, 1e-10):
+            exact = fit(X, X @ [1, 2, 3] + size * rng.normal(size=20), covariance)
             assert_allclose(exact.coef_, [1, 2, 3], rtol=1e-8)
     for n in range(3, 9):
         assert np.isfinite(fit(X[:n], rng.normal(size=n), covariance).coef_).all()

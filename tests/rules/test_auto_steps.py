@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import ridgelib as rl
-from ridgelib.rules import auto
+from ridgelib.rules.auto import guard, rule
 from ridgelib.rules.cross_validation import leave_one_out_errors
 
 N = 120
@@ -71,7 +71,7 @@ def test_the_pilot_the_noise_and_the_choice(monkeypatch, draw, covariance, k, se
     y = 1 + np.tanh(X / 5) @ rng.normal(size=k) * 4 / k**0.5 + errors * (1 + np.tanh(X[:, 0] ** 2))
     expected = dense_auto.steps(X, y, covariance, **labels)
 
-    seen, Pilot, posterior = {}, auto.Pilot, auto.posterior
+    seen, Pilot, posterior = {}, rule.Pilot, rule.posterior
 
     def spy_on_pilot(sample, ratio, scale):
         seen.update(pilot_ratio=ratio, scale=scale)
@@ -83,9 +83,9 @@ def test_the_pilot_the_noise_and_the_choice(monkeypatch, draw, covariance, k, se
         return result
 
     # The interpolated curve, which has its own test, can move the minimum by a step of the grid.
-    monkeypatch.setattr(auto, "_leave_one_out_curve", lambda s, r: leave_one_out_errors([s], r)[0])
-    monkeypatch.setattr(auto, "Pilot", spy_on_pilot)
-    monkeypatch.setattr(auto, "posterior", spy_on_posterior)
+    monkeypatch.setattr(guard, "_interpolated_curve", lambda s, r: leave_one_out_errors([s], r)[0])
+    monkeypatch.setattr(rule, "Pilot", spy_on_pilot)
+    monkeypatch.setattr(rule, "posterior", spy_on_posterior)
     ratio = rl.rules.Auto(covariance)(rl.Sample.from_data(X, y, fit_intercept=True, **labels))
     assert_allclose(seen["pilot_ratio"], expected.pilot_ratio)
     assert_allclose(seen["dof"], expected.dof, rtol=1e-5)

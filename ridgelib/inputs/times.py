@@ -60,6 +60,7 @@ def time_from_index(X: Any, y: Any, needed: bool) -> Times | None:
 
 
 def _warn_of_a_hidden_panel(X: Any, indexes: dict[str, Any]) -> None:
+    """Warn of the first sign that several rows may share a period."""
     doubts = []
     for name, index in indexes.items():
         if index.nlevels > 1:

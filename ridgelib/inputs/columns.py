@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from .._basics import checks
-from .._basics.checks import EPSILON, Array
+from .._basics.checks import Array
+from .._basics.tolerances import EPSILON
 from .frames import Labels, is_from
 
 
@@ -39,6 +40,7 @@ def read_penalty(
 
 
 def _values(penalty: Any, labels: Labels, k: int) -> tuple[Array, float]:
+    """Return the checked weights (k,) or matrix (k, k) in column order, and their rounding."""
     if sparse.issparse(penalty):
         penalty = penalty.toarray()
     if is_from(penalty, "pandas", "DataFrame"):
@@ -98,6 +100,7 @@ def _in_column_order(values: Any, name: str, labels: Labels) -> Any:
 
 
 def _positions(unpenalized: Any, labels: Labels, k: int) -> list[int]:
+    """Return the positions of the columns that `unpenalized` names or numbers."""
     single = isinstance(unpenalized, str) or not isinstance(unpenalized, Iterable)
     named = {label: j for j, label in enumerate(labels or ())}
     # Where columns are labelled by numbers, a number is a label and never a position.

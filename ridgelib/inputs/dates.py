@@ -21,6 +21,7 @@ _OTHER_LAYOUTS = (
 # Each field's range, from the most significant to the least.
 _FIELDS = {"Y": (1500, 2199), "y": (0, 99), "q": (1, 4), "m": (1, 12), "w": (1, 53), "d": (1, 31)}
 _ISO_DATE = re.compile(r"\d{4}([-/]\d\d([-/]\d\d([ T].*)?)?|[-: ]?([Qq]\d|[MmWw]\d\d))")
+_WHOLE = 1e-3  # 2010.1 × 10 is this close to a whole number, even from single precision
 _LONG_STEP = 1.5  # times the usual one: months differ by less, and a skipped period doubles it
 
 
@@ -87,7 +88,7 @@ def _positions_of_numbers(numbers: Array) -> Array:
     if numbers[0] < _FIELDS["Y"][0] or len(np.unique(np.diff(numbers))) < 2:
         return numbers
     for whole in (numbers, numbers * 10, numbers * 100):
-        if np.abs(whole - whole.round()).max() < 1e-6:
+        if np.abs(whole - whole.round()).max() < _WHOLE:
             digits = [f"{number:.0f}" for number in whole]
             if days := _read(digits, "YYYYmmdd"):
                 with suppress(ValueError):
@@ -95,7 +96,7 @@ def _positions_of_numbers(numbers: Array) -> Array:
             for layout, per_year in (("YYYYq", 4), ("YYYYmm", 12), ("YYYYww", 52)):
                 if dates := _read(digits, layout):
                     return np.array([year * per_year + part for year, part in dates], float)
-            break
+            break  # more decimals would only add zeros
     return numbers
 
 

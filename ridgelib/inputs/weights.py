@@ -8,6 +8,7 @@ from .._basics import checks
 from .._basics.checks import Array
 from . import frames
 
+_MOSTLY = 0.9  # with this many labels for each row, almost every cluster is a single row
 _REMEDY = (
     "The third argument of fit is groups, unlike that of scikit-learn's Ridge. Pass weights as "
     "sample_weight=..., and labels as groups=... to confirm them."
@@ -46,7 +47,7 @@ def check_not_weights(groups: Any, used: bool) -> None:
     if len(distinct) == 0 or distinct[0] < 0:
         return
     fractional = bool((distinct % 1).any())
-    seldom_repeat = len(distinct) > 0.9 * len(values) and bool((np.diff(distinct) != 1).any())
+    seldom_repeat = len(distinct) > _MOSTLY * len(values) and bool((np.diff(distinct) != 1).any())
     if not used:
         checks.warn(f"The numbers passed third were ignored, as nothing is clustered. {_REMEDY}")
     elif fractional and seldom_repeat:

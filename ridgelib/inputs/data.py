@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from .._basics import checks
 from .._basics.checks import Array, Codes
-from . import columns, dates, frames, times
+from .._basics.tolerances import SMALLEST
+from . import columns, dates, floats, frames, times
 from .frames import Labels
 from .labels import read_groups, renumber
 from .weights import read_weights
@@ -18,14 +19,14 @@ from .weights import read_weights
 class Data:
     """A checked regression in plain arrays. Rows of zero weight have been dropped."""
 
-    X: Array
-    y: Array
+    X: Array  # (n, k)
+    y: Array  # (n,)
     labels: Labels
     from_pandas: bool
-    weights: Array | None
+    weights: Array | None  # (n,), all positive
     clusters: tuple[Codes, ...]  # none, one or two sets
     periods: Codes | None  # None if each row is a period, and they come in order
-    reference: Array
+    reference: Array  # (k,)
     penalty: Array | None  # k weights or a k × k matrix; None for the identity
     standardize: bool
     has_intercept: bool
@@ -82,11 +83,11 @@ def read(
     standardize = checks.boolean(standardize, "standardize")
     regressors = frames.without_stored_index(X)
     frames.warn_of_a_named_index(regressors)
-    labels, table = frames.distinct_labels(regressors), frames.as_table(regressors)
+    labels, table = frames.distinct_labels(regressors), floats.as_table(regressors)
     k = table.shape[1]
     _check_size(len(table), k + fit_intercept, needs_residuals)
     outcome = read_outcome(y, table)
-    matrix = frames.read_regressors(table, frames.SMALLEST)
+    matrix = floats.read_regressors(table, SMALLEST)
     weights = None if sample_weight is None else read_weights(sample_weight, table)
     clusters = [] if groups is None else read_groups(groups, table)
     when = times.time_from_index(X, y, needs_time) if time is None else times.read_time(time, table)
@@ -116,8 +117,8 @@ def read(
 
 def read_outcome(y: Any, X: Any, warn_if_column: bool = True) -> Array:
     """Return y as floats of shape (n,), one for each row of X."""
-    outcome = frames.read_vector(y, warn_if_column)
-    frames.check_rows_match(frames.as_table(X), y, len(outcome), "y")
+    outcome = floats.read_vector(y, warn_if_column)
+    frames.check_rows_match(floats.as_table(X), y, len(outcome), "y")
     return outcome
 
 
@@ -127,7 +128,7 @@ def read_to_predict(X: Any, fitted: Labels, k: int, estimator: str) -> Array:
     labels = frames.column_labels(X)
     if labels and fitted:
         frames.check_same_labels(labels, fitted)
-    matrix = frames.read_regressors(frames.as_table(X))
+    matrix = floats.read_regressors(floats.as_table(X))
     if matrix.shape[1] != k:
         raise ValueError(
             f"X has {matrix.shape[1]} features, but {estimator} is expecting {k} features as "

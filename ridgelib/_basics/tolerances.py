@@ -1,0 +1,33 @@
+"""What counts as rounding error. Each is relative to the size of the quantity that it judges.
+
+A constant that belongs to one method, such as the step of a grid, stands beside that method.
+"""
+
+import numpy as np
+
+EPSILON = float(np.finfo(float).eps)
+TINY = float(np.finfo(float).tiny)  # stands in for a scale of zero, so that 0/scale is 0
+
+# A sum or product of a few numbers is wrong by a few units in the last place.
+ROUNDING = 4 * EPSILON
+
+# Variation below this, beside a column's magnitude, is what centring or a QR step leaves of a
+# constant or of a copy. It is about two hundred units in the last place.
+RANK_TOLERANCE = 5e-14
+
+# The eigenvalues of a symmetric matrix are accurate to EPSILON times the largest, times a modest
+# factor. One below this share of the largest is a rounded zero, and so is a variance.
+ZERO_VARIANCE = 1e-12
+
+# Rounding grows with the condition number. Up to this one, XᵀX keeps ten digits.
+SAFE_CONDITION = 1e6
+
+# Results therefore have about ten good digits. A leverage, a correlation or a ratio of two results
+# that is this close to 0 or 1 equals it.
+NEGLIGIBLE = 1e-9
+
+# Half of the digits. A difference this small beside its terms calls for a more careful route.
+HALF_PRECISION = 1e-8
+
+# The squares of numbers between these still fit in a float.
+SMALLEST, LARGEST = 1e-150, 1e150

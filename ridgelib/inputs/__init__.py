@@ -1,0 +1,12 @@
+"""Read a user's frames, labels and options into one frozen record, `Data`.
+
+No later step sees a data frame. `frames` recognises the libraries' tables and `floats` converts
+their entries. `columns` reads the options that go by column. `labels`, `times` and `weights` read
+what goes by row, and `dates` says what the labels of periods mean.
+"""
+
+from .columns import read_reference
+from .data import Data, read, read_outcome, read_to_predict
+from .weights import check_not_weights
+
+__all__ = ["Data", "check_not_weights", "read", "read_outcome", "read_reference", "read_to_predict"]

@@ -1,0 +1,18 @@
+"""Our rule, which needs no bound: average risk, with the prior and the noise learned.
+
+`rule` puts four steps together, and gives the reasons for them.
+
+1. `pilot`: a cross-validated ridge fit, and its residuals.
+2. `noise`: the noise νⱼ along each principal component, from those residuals. For a time series it
+   uses `serial` and `autoregression`.
+3. `posterior`: the share mⱼ of each coordinate that is signal, and so the risk of each ratio.
+4. `guard`: for independent rows, the ratios that leave-one-out cross-validation can accept.
+
+`ridgelib.sample.sample` sets out the notation. The book's chapter "Choosing without a bound"
+derives the rule, and the equation numbers here are that chapter's.
+"""
+
+from .posterior import PosteriorRisk
+from .rule import Auto
+
+__all__ = ["Auto", "PosteriorRisk"]

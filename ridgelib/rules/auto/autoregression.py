@@ -1,0 +1,55 @@
+"""The spectrum of the autoregression that best fits some autocovariances."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import fft
+
+from ..._basics.checks import Array
+from ..._basics.tolerances import ZERO_VARIANCE
+
+
+def periodogram(series: Array, size: int) -> Array:
+    """Return |Σₜ aₜ exp(−iωt)|² along the last axis, at ω = 2πj/size for j = 0, …, size/2."""
+    transform = fft.rfft(series, size)
+    return np.asarray(transform.real**2 + transform.imag**2)
+
+
+def autoregressive_spectrum(autocovariances: Array, n_periods: int, size: int) -> Array:
+    """Return f(ω) = σ²/|1 − Σₐ φₐ exp(−iωa)|² at the frequencies of `periodogram`, (size/2 + 1,).
+
+    The coefficients φ and the innovation variance σ² are the Yule–Walker fit to c₀, …, c_L whose
+    order has the least Bayesian information criterion, T log σ² + order · log T.
+    """
+    if autocovariances[0] <= 0:
+        return np.zeros(size // 2 + 1)
+
+    def bic(fit: tuple[Array, float]) -> float:
+        coefficients, variance = fit
+        return n_periods * math.log(variance) + len(coefficients) * math.log(n_periods)
+
+    coefficients, variance = min(_yule_walker_fits(autocovariances), key=bic)
+    return np.asarray(variance / periodogram(np.append(1, -coefficients), size))
+
+
+def _yule_walker_fits(c: Array) -> Iterator[tuple[Array, float]]:
+    """Yield φ and σ² > 0 for each order from 0 to L, given the autocovariances c, (L + 1,).
+
+    They solve (6): c_ℓ = Σₐ φₐ c_|ℓ−a| for ℓ = 1, …, order, and σ² = c₀ − Σₐ φₐcₐ. Levinson's
+    recursion gets each order m from the last, through the partial autocorrelation π:
+
+        π = (c_m − Σ_{a<m} φₐc_{m−a})/σ²,   φₐ ← φₐ − πφ_{m−a},   φ_m = π,   σ² ← (1 − π²)σ².
+
+    It stops early if the series is perfectly predictable.
+    """
+    coefficients, variance = np.empty(0), float(c[0])
+    yield coefficients, variance
+    for order in range(1, len(c)):
+        if variance <= ZERO_VARIANCE * c[0]:
+            return
+        partial = (c[order] - coefficients @ c[order - 1 : 0 : -1]) / variance
+        coefficients = np.append(coefficients - partial * coefficients[::-1], partial)
+        variance *= 1 - partial**2
+        if variance > 0:
+            yield coefficients, variance

@@ -1,0 +1,78 @@
+"""The pilot: a cross-validated ridge fit, whose residuals show the noise.
+
+OLS residuals understate persistent noise, and vanish when X is wide. Ridge residuals keep more of
+it, and what they lack is known on average.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..._basics.blocks import row_squares
+from ..._basics.checks import Array
+from ..._basics.spectrum import shrinkage
+from ...covariance import Dependence
+from ...sample import Sample
+from ..folds import cluster_folds, consecutive_folds, held_out_errors
+
+ROUNDS = 5  # of adding back the absorbed noise and estimating again
+_FOLDS = 5
+_LEAST_RESIDUAL_SHARE = 1e-3  # of 1 − leverage: a row fitted exactly must not be divided by zero
+
+
+class Pilot:
+    """The ridge fit at `ratio`, with its residuals in units of `scale`.
+
+    It absorbs a share κⱼ of the noise νⱼ along uⱼ. The noise models add that back, and so are
+    fitted to this raw picture of the errors' covariance matrix, which is never formed:
+
+        M = ϱϱᵀ + Σ_{j≤p} κⱼνⱼ uⱼuⱼᵀ.                                                       (3)
+
+    Attributes
+    ----------
+    residuals : ndarray of shape (n,)
+        ϱ, the ridge residuals over `scale`. The book calls them r.
+    kappa : ndarray of shape (p,)
+        κⱼ for the r components, and then 1 for each control, which is never shrunk.
+    sum_of_squares : float
+        ‖ϱ‖².
+    dof : float
+        Its residual degrees of freedom, n − Σ_{j≤p} κⱼ.
+    """
+
+    def __init__(self, sample: Sample, ratio: float, scale: float) -> None:
+        kappa, one_minus_kappa = shrinkage(sample.regressors.spectrum, ratio)
+        self.sample = sample
+        self.residuals = sample.ridge_residuals(ratio) / scale
+        self.kappa = np.concatenate([kappa, np.ones(sample.n_controls)])
+        self.sum_of_squares = float(self.residuals @ self.residuals)
+        self.dof = float(sample.residual_dof + one_minus_kappa.sum())
+
+    @cached_property
+    def restored_residuals(self) -> Array:
+        """Each residual at about its error's size, ϱ̃ᵢ = ϱᵢ/√(1 − κ̄hᵢ − cᵢ), (n,).
+
+        Here hᵢ and cᵢ are the row's OLS leverages on the components and on the controls, and κ̄ is
+        the mean κⱼ of the components. So κ̄hᵢ + cᵢ is about its leverage in the pilot.
+        """
+        sample = self.sample
+        leverages = self.kappa[: sample.rank].mean() * sample.leverages
+        leverages += row_squares(sample.controls) / sample.n
+        return np.asarray(
+            self.residuals / np.sqrt(np.maximum(1 - leverages, _LEAST_RESIDUAL_SHARE))
+        )
+
+
+def blocked_pilot_ratio(sample: Sample, ratios: Array, dependence: Dependence) -> float:
+    """Return the ratio of least five-fold error on dependent rows, among every second of `ratios`.
+
+    A fold is a stretch of time, or a set of whole clusters. With two sets of clusters, the errors
+    of both ways of splitting are added.
+    """
+    if dependence is Dependence.SERIAL:
+        splits = [consecutive_folds(sample, _FOLDS)]
+    else:
+        splits = [cluster_folds(sample, codes, _FOLDS) for codes in sample.require_clusters()]
+    candidates = ratios[::2]  # a pilot needs no finer grid
+    errors = np.sum([held_out_errors(sample, candidates, folds) for folds in splits], axis=0)
+    return float(candidates[errors.argmin()])

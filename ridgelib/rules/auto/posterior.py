@@ -1,0 +1,109 @@
+"""Given the noise, how much of each coordinate is signal, and so the risk of each ratio.
+
+The model is zⱼ = θⱼ + noise of variance νⱼ, with the prior θⱼ ~ N(0, ηⱼ) and ηⱼ = η₀sⱼ^γ. If the
+size η₀ and the tilt γ were known, θⱼ would have the posterior N(mⱼzⱼ, mⱼνⱼ), where the share of
+signal is mⱼ = ηⱼ/(ηⱼ + νⱼ).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._basics.checks import Array
+from ..._basics.spectrum import shrinkage
+from ..._basics.tolerances import ZERO_VARIANCE
+from ..._moved import ReadsOldPickles
+
+# The prior probability of each tilt γ. The paper's spherical prior is γ = 1.
+TILTS = {-0.5: 0.05, 0.0: 0.1, 0.5: 0.15, 1.0: 0.5, 1.5: 0.15, 2.0: 0.05}
+# The prior on η₀ is uniform in the mean share to this power, and so needs no units. A power just
+# below 1 leans a little toward no signal.
+_PRIOR_POWER = 0.9
+_SIZE_STEP = 0.25  # of the grid of log η₀
+_LEAST_SIGNAL = 1e-4  # the grid starts where the mean ηⱼ is this times the mean noise
+_MOST_SIGNAL = 1e3  # and ends where every ηⱼ is at least this times zⱼ² + νⱼ
+# Floors that keep the quotients below within floating point, for a z of at most 1 in size.
+_LEAST_LEVEL, _LEAST_SHAPE = 1e-60, 1e-80
+
+
+@dataclass(frozen=True, eq=False)
+class PosteriorRisk(ReadsOldPickles):
+    """The posterior mean of n × the in-sample excess loss Σⱼ (κⱼzⱼ − θⱼ)², given the ratio."""
+
+    spectrum: Array  # s: (r,)
+    coordinates: Array  # z: (r,)
+    signal_shares: Array  # m: (r,), so that the posterior mean of θⱼ is mⱼzⱼ
+    signal_variance: float  # the posterior variance of the θⱼ, summed, which no ratio removes
+
+    def __call__(self, ratio: float | Array) -> Array:
+        """Return the risk, which is `distance` plus `signal_variance`, in the shape of `ratio`."""
+        return self.distance(ratio) + self.signal_variance
+
+    def distance(self, ratio: float | Array) -> Array:
+        """Return (1), Σⱼ (κⱼ − mⱼ)²zⱼ², in the shape of `ratio`."""
+        kappa, _ = shrinkage(self.spectrum, ratio)
+        return np.asarray(np.sum(((kappa - self.signal_shares) * self.coordinates) ** 2, axis=-1))
+
+
+def posterior(spectrum: Array, z: Array, noise: Array, dof: float) -> tuple[Array, float]:
+    """Return the posterior mean of each share, E[mⱼ], (r,), and the summed variance of the θⱼ.
+
+    The means run over a grid of pairs (γ, η₀), each weighted by its prior mass times its
+    likelihood. All three arrays have shape (r,), and the level of `noise` has `dof` degrees of
+    freedom. By the law of total variance, the second result is
+
+        Σⱼ (E[mⱼ]νⱼ + Var(mⱼ)zⱼ²).
+    """
+    level = max(noise.mean(), _LEAST_LEVEL)  # from here on, variances are in this unit
+    squares, noise = z**2 / level, np.maximum(noise / level, ZERO_VARIANCE)
+    shares_by_tilt, log_weights_by_tilt = [], []
+    for tilt, probability in TILTS.items():
+        signal = _signal_variances(spectrum, tilt, squares + noise)  # η: (sizes, r)
+        total = signal + noise
+        shares = signal / total  # m
+        prior_mass = probability * _prior_density(shares, noise / total)
+        shares_by_tilt.append(shares)
+        log_weights_by_tilt.append(np.log(prior_mass) + _log_likelihood(squares, total, dof))
+    shares, log_weights = np.vstack(shares_by_tilt), np.concatenate(log_weights_by_tilt)
+    weights = np.exp(log_weights - log_weights.max())
+    weights /= weights.sum()
+
+    mean = weights @ shares
+    variance = weights @ (shares - mean) ** 2
+    return mean, float(level * (mean @ noise + variance @ squares))
+
+
+def _signal_variances(spectrum: Array, tilt: float, observed: Array) -> Array:
+    """Return ηⱼ = η₀sⱼ^γ/mean(s^γ) on a geometric grid of sizes η₀, (sizes, r).
+
+    The grid ends once every ηⱼ is far above `observed`, (r,), where the likelihood has died away.
+    """
+    shape = (spectrum / spectrum[-1]) ** tilt
+    shape = np.maximum(shape / shape.mean(), _LEAST_SHAPE)
+    largest = _MOST_SIGNAL * np.max(observed / shape)
+    sizes = np.exp(np.arange(math.log(_LEAST_SIGNAL), math.log(largest), _SIZE_STEP))
+    return np.asarray(sizes[:, None] * shape)
+
+
+def _prior_density(shares: Array, one_minus_shares: Array) -> Array:
+    """Return the prior density of log η₀, up to a constant, (sizes,), given m, (sizes, r).
+
+    The prior is uniform in m̄^0.9, for the mean share m̄. Since dmⱼ/d log η₀ = mⱼ(1 − mⱼ), the chain
+    rule makes the density proportional to m̄^(0.9 − 1) · mean(mⱼ(1 − mⱼ)).
+    """
+    slope = np.mean(shares * one_minus_shares, axis=1)
+    return np.asarray(shares.mean(axis=1) ** (_PRIOR_POWER - 1) * slope)
+
+
+def _log_likelihood(squares: Array, total: Array, dof: float) -> Array:
+    """Return the log of (2), (sizes,), for `squares` zⱼ², (r,), and `total` ηⱼ + νⱼ, (sizes, r).
+
+        Πⱼ (ηⱼ + νⱼ)^(−½) · (dof + Σⱼ zⱼ²/(ηⱼ + νⱼ))^(−(dof + r)/2).
+
+    This is a multivariate Student t: the normal likelihood, averaged over a common scale that was
+    estimated on `dof` degrees of freedom.
+    """
+    log_determinant = np.log(total).sum(axis=1)
+    misfit = np.log(dof + np.sum(squares / total, axis=1))
+    return np.asarray(-(log_determinant + (dof + len(squares)) * misfit) / 2)

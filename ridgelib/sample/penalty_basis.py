@@ -1,0 +1,92 @@
+"""The change of variables that makes any quadratic penalty a plain sum of squares."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._basics.checks import Array
+from .._basics.tolerances import RANK_TOLERANCE, ZERO_VARIANCE
+
+_LARGEST_NULL_ERROR = 1e-3  # the bound on that error is loose, and must not hide a real regressor
+
+
+@dataclass(frozen=True, eq=False)
+class PenaltyBasis:
+    """T, (k, k), such that under β − β₀ = Tc the penalty is Σ cⱼ² over the entries not `free`.
+
+    T = diag(scale) · M. The scale gives the penalty a unit diagonal, which is all that weights
+    need. M is the identity, but for one block on the `mixed` columns of a penalty matrix. If their
+    part of the rescaled matrix is E diag(μ) Eᵀ, the block is E diag(μ)^(−½), with 1 for each μ = 0.
+    """
+
+    scale: Array  # (k,)
+    unpenalised: NDArray[np.bool_]  # (k,) coefficients that the penalty does not involve
+    free: NDArray[np.bool_]  # (k,) entries of c that it ignores: those, and its null vectors
+    mixed: NDArray[np.intp]  # (m,)
+    block: Array  # (m, m)
+    null_error: float  # a bound on the error in the block's null vectors
+
+    @staticmethod
+    def of(penalty: Array | None, units: Array, rounding: float) -> "PenaltyBasis":
+        """Return T for the penalty (β − β₀)ᵀ diag(units) P diag(units) (β − β₀).
+
+        `penalty` is P, its diagonal, or None for I. Its entries have relative error `rounding`.
+        """
+        penalty = np.ones(len(units)) if penalty is None else penalty
+        root = np.sqrt(np.maximum(penalty if penalty.ndim == 1 else penalty.diagonal(), 0))
+        unpenalised = root * units == 0
+        scale, free = 1 / np.where(unpenalised, 1, root * units), unpenalised.copy()
+        if penalty.ndim == 1 or unpenalised.all():
+            nothing = np.empty(0, np.intp)
+            return PenaltyBasis(scale, unpenalised, free, nothing, np.empty((0, 0)), 0.0)
+
+        mixed = np.flatnonzero(~unpenalised)
+        unit_diagonal = penalty[np.ix_(mixed, mixed)] / root[mixed] / root[mixed, None]
+        values, vectors = np.linalg.eigh(unit_diagonal)
+        null = values < max(ZERO_VARIANCE, 2 * rounding) * values[-1]
+        free[mixed] = null
+        block = vectors / np.sqrt(np.where(null, 1, values))
+        # An eigenvector is wrong by the matrix's error over the distance to the next eigenvalue.
+        null_error = min(4 * rounding * values[-1] / values[~null][0], _LARGEST_NULL_ERROR)
+        return PenaltyBasis(scale, unpenalised, free, mixed, block, null_error)
+
+    def of_columns(self, X: Array) -> Array:
+        """Return XT, (n, k), overwriting X."""
+        X *= self.scale
+        X[:, self.mixed] = X[:, self.mixed] @ self.block
+        return X
+
+    def of_magnitudes(self, magnitudes: Array) -> Array:
+        """Return |T|ᵀ · magnitudes, (k,), which bounds the magnitudes of the columns of XT."""
+        magnitudes = magnitudes * self.scale
+        magnitudes[self.mixed] = magnitudes[self.mixed] @ np.abs(self.block)
+        return magnitudes
+
+    def with_null_error(self, magnitudes: Array) -> Array:
+        """Raise the magnitudes of XT's columns, (k,), until their rounding covers `null_error`.
+
+        A null vector may give a constant column, as it does for B-splines. Centring then leaves
+        only that vector's error, which must count as rounding and not as a regressor.
+        """
+        raised = magnitudes.copy()
+        raised[self.mixed] *= max(self.null_error / RANK_TOLERANCE, 1)
+        return raised
+
+    def to_coefficients(self, penalised: Array, free: Array) -> Array:
+        """Return Tc, (k, m), for m columns c that are given as their penalised and free entries."""
+        c = self._join(penalised, free)
+        c[self.mixed] = self.block @ c[self.mixed]
+        return c * self.scale[:, None]
+
+    def of_root(self, penalised: Array, free: Array) -> Array:
+        """Return T⁻ᵀR, (k, m), which takes a root R of the second moments of XT to one of X's."""
+        root = self._join(penalised, free)
+        inverse_transpose = self.block / np.sum(self.block**2, axis=0)  # its columns are orthogonal
+        root[self.mixed] = inverse_transpose @ root[self.mixed]
+        return root / self.scale[:, None]
+
+    def _join(self, penalised: Array, free: Array) -> Array:
+        joined = np.empty((len(self.free), free.shape[1]))
+        joined[~self.free], joined[self.free] = penalised, free
+        return joined

@@ -1,0 +1,214 @@
+"""Turn weights, standardising, unpenalised columns and a penalty matrix into plain ridge.
+
+The user's problem is to minimise Σᵢ wᵢ(yᵢ − a − xᵢᵀβ)² + α(β − β₀)ᵀP(β − β₀). It takes three steps.
+
+1. Centre X and y at their weighted means, which removes a, and multiply row i by √wᵢ. Write ỹ for
+   y − Xβ₀ after that.
+2. Substitute β − β₀ = Tc, with the T of `PenaltyBasis`. Split the columns of XT into the penalised
+   Z and the free W, and c likewise. This leaves ‖ỹ − Zc_Z − Wc_W‖² + α‖c_Z‖².
+3. Partial W out, as in the Frisch–Waugh–Lovell theorem. Let Z = WG + Z̃ and ỹ = Wg + ẏ be OLS fits.
+   The best c_W is g − Gc_Z, and what remains is the paper's problem, ‖ẏ − Z̃c_Z‖² + α‖c_Z‖².
+
+The book's chapter on shaping the penalty derives this.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .._basics.checks import Array
+from .._basics.tolerances import NEGLIGIBLE, RANK_TOLERANCE
+from ..inputs import Data
+from .back_transform import BackTransform
+from .penalty_basis import PenaltyBasis
+from .regressors import Centred, Regressors, least_squares
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Ridge with equal weights and an equal penalty on every column."""
+
+    X: Array  # (n, k)
+    y: Array  # (n,), or (m, n) for several outcomes
+    reference: Array  # (k,)
+    has_intercept: bool
+    controls: Array | None = None  # what was partialled out: see `Sample.controls`
+    magnitudes: Array | None = None  # (k,) of the columns before that, which sets their rounding
+    outcome_magnitude: float = 0.0  # the same for y
+
+
+class _Weighted(NamedTuple):
+    """The result of step 1."""
+
+    X: Array  # (n, k)
+    outcome: Array  # ỹ: (n,)
+    root_weights: Array  # (n,), of mean square 1
+    means: tuple[Array, float] | None  # of X and y; None without an intercept
+    std: Array  # (k,) each column's weighted standard deviation
+    magnitudes: Array  # (k,) and its root mean square
+    outcome_magnitude: float
+
+
+class _Partialled(NamedTuple):
+    """The result of step 3, for f free columns W of rank q, and m penalised ones."""
+
+    free: Regressors  # W decomposed
+    rotation: Array  # (q, q) from W's principal components to the controls
+    controls: Array  # (n, q) orthogonal columns of mean square 1 that span W
+    slopes: Array  # G: (f, m)
+    outcome_slopes: Array  # g: (f,)
+
+
+def standard_form(data: Data) -> tuple[Problem, Callable[[Regressors], BackTransform]]:
+    """Return the plain problem, and a function from its decomposition to the back-transform."""
+    if data.weights is None and data.penalty is None and not data.standardize:
+        plain = Problem(data.X, data.y, data.reference, data.has_intercept)
+        return plain, partial(BackTransform.identity, data)
+
+    weighted = _weigh_and_centre(data)
+    units = weighted.std if data.standardize else np.ones_like(weighted.std)
+    basis = PenaltyBasis.of(data.penalty, units, data.penalty_rounding)
+    free, n = basis.free, len(data.y)
+    if free.sum() + data.has_intercept >= n:
+        raise ValueError(
+            f"{free.sum()} coefficients are unpenalised, which {n} rows cannot determine; "
+            "list fewer in unpenalized, or give penalty fewer zeros."
+        )
+    XT, magnitudes = basis.of_columns(weighted.X), basis.of_magnitudes(weighted.magnitudes)
+    Z, W = (XT[:, ~free], XT[:, free]) if free.any() else (XT, XT[:, :0])  # the second copies none
+
+    partialled = _partial_out(W, basis.with_null_error(magnitudes)[free], Z, weighted.outcome)
+    controls = partialled.controls
+    if data.has_intercept:
+        controls = np.column_stack([controls, weighted.root_weights])
+    # What was subtracted adds its own rounding.
+    subtracted = float(magnitudes[free] @ np.abs(partialled.outcome_slopes))
+    problem = Problem(
+        X=Z,
+        y=weighted.outcome,
+        reference=np.zeros(Z.shape[1]),
+        has_intercept=data.has_intercept,
+        controls=controls,
+        magnitudes=magnitudes[~free] + magnitudes[free] @ np.abs(partialled.slopes),
+        outcome_magnitude=weighted.outcome_magnitude + subtracted,
+    )
+    return problem, partial(_back_transform, data, weighted.means, basis, magnitudes, partialled)
+
+
+def _weigh_and_centre(data: Data) -> _Weighted:
+    """Return √wᵢ(xᵢ − x̄) and √wᵢ(yᵢ − ȳ − (xᵢ − x̄)ᵀβ₀), with w rescaled to a mean of 1.
+
+    Without an intercept x̄ and ȳ are 0, but the standard deviations are still about the means.
+    """
+    n = len(data.y)
+    weights = np.ones(n) if data.weights is None else data.weights / data.weights.max()
+    weights = weights / weights.mean()
+    (X, x_mean), (y, y_mean) = _centre(data.X, weights), _centre(data.y, weights)
+    std = np.sqrt(np.einsum("i,ij,ij->j", weights, X, X) / n)
+    magnitudes = np.hypot(std, x_mean)
+    std[std <= RANK_TOLERANCE * magnitudes] = 0
+    if not data.has_intercept:
+        X, y = data.X.copy(), data.y
+    root_weights = np.sqrt(weights)
+    X *= root_weights[:, None]
+    return _Weighted(
+        X=X,
+        outcome=root_weights * y - X @ data.reference,
+        root_weights=root_weights,
+        means=(x_mean, float(y_mean)) if data.has_intercept else None,
+        std=std,
+        magnitudes=magnitudes,
+        outcome_magnitude=np.abs(root_weights * data.y).max() + magnitudes @ np.abs(data.reference),
+    )
+
+
+def _centre(values: Array, weights: Array) -> tuple[Array, Array]:
+    """Return values − mean and the mean Σᵢ wᵢvᵢ/n, for `values` of shape (n,) or (n, k)."""
+    mean = weights @ values / len(values)
+    centred = values - mean
+    leftover = weights @ centred / len(values)  # what rounding left of a large mean
+    centred -= leftover
+    return centred, mean + leftover
+
+
+def _partial_out(W: Array, magnitudes: Array, Z: Array, outcome: Array) -> _Partialled:
+    """Overwrite Z, (n, m), and the outcome, (n,), with their OLS residuals on W, (n, f).
+
+    If the controls C = WA have CᵀC/n = I, the coefficients of v on W are ACᵀv/n.
+    """
+    free = least_squares(Centred(W, False), outcome[None], magnitudes)[0]
+    # Prewhitening treats each control alone, so keep each close to a column where that is possible.
+    rank = len(free.spectrum)
+    rotation = free.toward_columns() if rank == W.shape[1] else np.eye(rank)
+    to_controls = free.whitener @ rotation  # A: (f, q)
+    controls = W @ to_controls
+
+    def regress(values: Array) -> Array:
+        coefficients = np.zeros(W.shape[1:] + values.shape[1:])
+        for _ in range(2 if W.size else 0):  # the second pass removes the rounding of the first
+            step = to_controls @ (controls.T @ values) / len(W)
+            values -= W @ step
+            coefficients += step
+        return coefficients
+
+    return _Partialled(free, rotation, controls, regress(Z), regress(outcome))
+
+
+def _back_transform(
+    data: Data,
+    means: tuple[Array, float] | None,
+    basis: PenaltyBasis,
+    magnitudes: Array,
+    partialled: _Partialled,
+    plain: Regressors,
+) -> BackTransform:
+    """Return the maps in β̂ = β₀ + T[c_Z; g − Gc_Z], given the decomposition `plain` of Z̃.
+
+    Since Z = WG + Z̃, the second moments of [Z W] have the root [[R_Z̃, GᵀR_W], [0, R_W]].
+    """
+    G, (n_free, n_penalised) = partialled.slopes, partialled.slopes.shape
+    to_controls = partialled.free.whitener @ partialled.rotation
+    free_root = partialled.free.sigma_root @ partialled.rotation
+    roots = (
+        basis.of_root(plain.sigma_root, np.zeros((n_free, len(plain.spectrum)))),
+        basis.of_root(G.T @ free_root, free_root),
+    )
+    shift = basis.to_coefficients(np.zeros((n_penalised, 1)), partialled.outcome_slopes[:, None])
+    return BackTransform(
+        reference=data.reference,
+        fully_shrunk=data.reference + shift[:, 0],
+        directions=basis.to_coefficients(plain.basis, -G @ plain.basis),
+        controls=basis.to_coefficients(np.zeros((n_penalised, to_controls.shape[1])), to_controls),
+        sigma_root=np.hstack(roots),
+        null_exposure=_null_exposure(basis, magnitudes, partialled, plain),
+        means=means,
+        unpenalised=basis.unpenalised,
+        in_own_units=not data.standardize and _is_even(data.penalty),
+    )
+
+
+def _null_exposure(
+    basis: PenaltyBasis, magnitudes: Array, partialled: _Partialled, plain: Regressors
+) -> Array | None:
+    """Return how far each slope can move, (k,), along directions that change no fitted value.
+
+    A null vector v of Z̃ moves β by T[v; −Gv], so the answer is the length of that map's rows. A
+    null vector of W moves β at no penalty, and so without limit.
+    """
+    if plain.null is None or partialled.free.null is None:
+        return None
+    offsets = -partialled.slopes @ plain.null
+    rounding = NEGLIGIBLE * magnitudes[~basis.free] @ np.abs(plain.null)
+    offsets[np.abs(offsets) * magnitudes[basis.free, None] < rounding] = 0
+    exposure = np.linalg.norm(basis.to_coefficients(plain.null, offsets), axis=1)
+    unlimited = basis.to_coefficients(np.zeros((len(plain.null), 1)), partialled.free.null)
+    exposure[unlimited.any(axis=1)] = np.inf
+    return np.asarray(exposure)
+
+
+def _is_even(penalty: Array | None) -> bool:
+    """Tell whether all the penalised columns have the same weight."""
+    return penalty is None or (penalty.ndim == 1 and len(set(penalty) - {0}) < 2)
