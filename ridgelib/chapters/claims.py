@@ -119,6 +119,7 @@ class Claims:
 
 
 def _publish_box(records: list[Record]) -> None:
+    """Show claims in one box: as text, as HTML for Jupyter, and as a directive for the site."""
     plain, jupyter = [], []
     for record in records:
         heading = record["title"] + (f" ({record['where']})" if record["where"] else "")

@@ -68,7 +68,7 @@ def _distant_sum(scores: Array, frequency: float, block: int) -> Array:
         sum = Re Σ_{A≤B−2} Σ_{c′,c} g(a from node c′ of A to node c of B) · conj(μ_{A,c′}) μ_{B,c}ᵀ,
         where μ_{B,c} = Σ_{t∈B} ℓ_c(t) exp(iωt) ψₜ.
 
-    At a million rows, this makes a fit 2.6 times faster than one FFT of the whole series.
+    At a million rows, this makes a fit about twice as fast as one FFT of the whole series.
     """
     nodes, node_weights = chebyshev_interpolation(_NODES, np.arange(block) * 2 / block - 1)
     within_block = node_weights * np.exp(1j * frequency * np.arange(block))  # (nodes, block)

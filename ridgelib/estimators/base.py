@@ -302,6 +302,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     def _read(
         self, X: Any, y: Any, groups: Any, weights: Any, time: Any, dependence: Dependence
     ) -> Data:
+        """Read the data with this estimator's options, and only the labels that it uses."""
         serial, clustered = dependence is Dependence.SERIAL, dependence is Dependence.CLUSTERED
         return read(
             X,

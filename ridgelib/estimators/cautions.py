@@ -144,6 +144,7 @@ def _few_groups(fit: Fit) -> dict[str, str]:
 
 
 def _repaired(fit: Fit) -> dict[str, str]:
+    """Flag a two-way Ω̂ that had negative eigenvalues, and name any negative variances."""
     if not fit.variance().repaired:
         return {}
     message = (
@@ -157,6 +158,7 @@ def _repaired(fit: Fit) -> dict[str, str]:
 
 
 def _lags(fit: Fit) -> dict[str, str]:
+    """Flag more lags than an eighth of the periods."""
     lags, periods = fit.variance().lags, fit.variance().periods or fit.n
     if _PERIODS_PER_LAG * lags <= periods:
         return {}
@@ -179,6 +181,7 @@ def _leverage(fit: Fit) -> dict[str, str]:
 
 
 def _blind_spots(fit: Fit) -> dict[str, str]:
+    """Flag the penalised directions, and name the columns, whose noise Ω̂ cannot see."""
     messages = [BLIND_DIRECTIONS] if blind_spots.blind_directions(fit) else []
     if len(columns := blind_spots.blind_columns(fit)):
         messages.append(

@@ -116,6 +116,7 @@ class MinimaxRidge(BaseRidge):
         self.penalty = penalty
 
     def _choose(self, grounds: Grounds) -> Choice:
+        """Minimise the worst-case risk over the bound."""
         sample, limits = grounds.sample, (self.radius, self.max_distance, self.max_r2)
         bound = read_bound(*limits, sample.n, sample.outcome_norm)
         if bound is None:

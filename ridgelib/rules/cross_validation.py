@@ -103,7 +103,7 @@ class LeaveOneOutSearch:
     Chebyshev nodes for each unit of log λ therefore interpolate it to rounding error, and 51
     nodes stand in for the paper's 500 points. Near ties are settled by exact evaluation.
 
-    This makes the paper's first simulation LOOSEARCH times faster.
+    This makes the paper's first two simulations two to three times faster.
     """
 
     def __init__(self, grid: Array) -> None:

@@ -102,8 +102,8 @@ def least_squares(
     `magnitudes`, (k,). Those are the columns' root mean squares before anything was subtracted,
     which set their rounding error. `max_rank` is n less the number of columns partialled out.
 
-    Forming XᵀX is several times quicker than a QR decomposition, but squares the condition number.
-    Nearly collinear columns therefore take the second route.
+    Forming XᵀX makes a fit about three times faster than a QR decomposition does, but squares the
+    condition number. Nearly collinear columns therefore take the second route.
     """
     n, k = centred.X.shape
     if max_rank is not None and k >= max_rank:

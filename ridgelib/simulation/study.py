@@ -155,6 +155,7 @@ class Study:
         return np.asarray(self.losses[rule][case])
 
     def _table(self) -> Table:
+        """Lay out a row for each case and rule, with risks relative to the first rule."""
         baseline = next(iter(self.losses), "")
         several = len(self.design.cases) > 1
         rows = [

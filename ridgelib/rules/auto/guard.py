@@ -64,7 +64,7 @@ def _first_order_curve(sample: Sample, ratios: Array, omega: ScoreVariance) -> A
 
     It follows from 1/(1 − h)² ≈ 1 + 2h, as in the book's chapter on cross-validation, and leaves
     out the controls' term, which does not depend on λ. It needs no pass over the rows, which makes
-    a fit at 100,000 rows FIRSTORDER times faster.
+    a fit at 100,000 rows about twice as fast.
     """
     kappa, _ = shrinkage(sample.regressors.spectrum, ratios)
     return np.asarray(_training_error(sample, ratios) + 2 * kappa @ omega.noise) / sample.n
@@ -81,7 +81,7 @@ def _interpolated_curve(sample: Sample, ratios: Array) -> Array:
     log(CV/RSS) is interpolated from Chebyshev nodes in t. Outlying rows can spoil that. If any of
     eight spot checks is off by a relative 0.1/n, every value is computed exactly instead.
 
-    From 500 × 50 upward, this makes a fit CHEBYSHEV times faster.
+    From 5,000 rows to 20,000, this makes a fit about twice as fast.
     """
     spectrum = sample.regressors.spectrum
     low, high = spectrum[0] * sample.residual_dof / sample.n / _BELOW, _ABOVE * spectrum[-1]

@@ -5,6 +5,7 @@ it, and what they lack is known on average.
 """
 
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -63,16 +64,19 @@ class Pilot:
         )
 
 
-def blocked_pilot_ratio(sample: Sample, ratios: Array, dependence: Dependence) -> float:
+def blocked_pilot_ratio(
+    sample: Sample, ratios: Array, dependence: Literal[Dependence.SERIAL, Dependence.CLUSTERED]
+) -> float:
     """Return the ratio of least five-fold error on dependent rows, among every second of `ratios`.
 
     A fold is a stretch of time, or a set of whole clusters. With two sets of clusters, the errors
     of both ways of splitting are added.
     """
-    if dependence is Dependence.SERIAL:
-        splits = [consecutive_folds(sample, _FOLDS)]
-    else:
-        splits = [cluster_folds(sample, codes, _FOLDS) for codes in sample.require_clusters()]
+    match dependence:
+        case Dependence.SERIAL:
+            splits = [consecutive_folds(sample, _FOLDS)]
+        case Dependence.CLUSTERED:
+            splits = [cluster_folds(sample, codes, _FOLDS) for codes in sample.require_clusters()]
     candidates = ratios[::2]  # a pilot needs no finer grid
     errors = np.sum([held_out_errors(sample, candidates, folds) for folds in splits], axis=0)
     return float(candidates[errors.argmin()])

@@ -57,20 +57,20 @@ def posterior(spectrum: Array, z: Array, noise: Array, dof: float) -> tuple[Arra
     """
     level = max(noise.mean(), _LEAST_LEVEL)  # from here on, variances are in this unit
     squares, noise = z**2 / level, np.maximum(noise / level, ZERO_VARIANCE)
-    shares_by_tilt, log_weights_by_tilt = [], []
+    m_by_tilt, log_weights_by_tilt = [], []
     for tilt, probability in TILTS.items():
         signal = _signal_variances(spectrum, tilt, squares + noise)  # η: (sizes, r)
         total = signal + noise
-        shares = signal / total  # m
-        prior_mass = probability * _prior_density(shares, noise / total)
-        shares_by_tilt.append(shares)
+        m = signal / total
+        prior_mass = probability * _prior_density(m, noise / total)
+        m_by_tilt.append(m)
         log_weights_by_tilt.append(np.log(prior_mass) + _log_likelihood(squares, total, dof))
-    shares, log_weights = np.vstack(shares_by_tilt), np.concatenate(log_weights_by_tilt)
+    m, log_weights = np.vstack(m_by_tilt), np.concatenate(log_weights_by_tilt)
     weights = np.exp(log_weights - log_weights.max())
     weights /= weights.sum()
 
-    mean = weights @ shares
-    variance = weights @ (shares - mean) ** 2
+    mean = weights @ m
+    variance = weights @ (m - mean) ** 2
     return mean, float(level * (mean @ noise + variance @ squares))
 
 
@@ -86,14 +86,14 @@ def _signal_variances(spectrum: Array, tilt: float, observed: Array) -> Array:
     return np.asarray(sizes[:, None] * shape)
 
 
-def _prior_density(shares: Array, one_minus_shares: Array) -> Array:
+def _prior_density(m: Array, one_minus_m: Array) -> Array:
     """Return the prior density of log η₀, up to a constant, (sizes,), given m, (sizes, r).
 
     The prior is uniform in m̄^0.9, for the mean share m̄. Since dmⱼ/d log η₀ = mⱼ(1 − mⱼ), the chain
     rule makes the density proportional to m̄^(0.9 − 1) · mean(mⱼ(1 − mⱼ)).
     """
-    slope = np.mean(shares * one_minus_shares, axis=1)
-    return np.asarray(shares.mean(axis=1) ** (_PRIOR_POWER - 1) * slope)
+    slope = np.mean(m * one_minus_m, axis=1)
+    return np.asarray(m.mean(axis=1) ** (_PRIOR_POWER - 1) * slope)
 
 
 def _log_likelihood(squares: Array, total: Array, dof: float) -> Array:
