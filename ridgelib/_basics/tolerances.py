@@ -4,6 +4,7 @@ A constant that belongs to one method, such as the step of a grid, stands beside
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 EPSILON = float(np.finfo(float).eps)
 TINY = float(np.finfo(float).tiny)  # stands in for a scale of zero, so that 0/scale is 0
@@ -31,3 +32,15 @@ HALF_PRECISION = 1e-8
 
 # The squares of numbers between these still fit in a float.
 SMALLEST, LARGEST = 1e-150, 1e150
+
+
+def rounding_of(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the relative precision that each column was rounded to, judged by the digits it uses.
+
+    Entries that fill single precision were rounded to it, whatever their type is now. Entries that
+    need less than half of it are exact, and so are the integers that it can hold.
+    """
+    mantissas = np.frexp(values)[0]
+    in_single, in_half = ((mantissas == mantissas.astype(t)).all(axis=0) for t in ("f4", "f2"))
+    integers = ((values % 1 == 0) & (np.abs(values) < 2**24)).all(axis=0)
+    return np.where(in_single & ~in_half & ~integers, float(np.finfo("f4").eps), EPSILON)

@@ -29,7 +29,7 @@ class ScoreVariance:
 
     whitened: Array  # (p, p), positive semidefinite
     description: str
-    rank: int | None = None  # r: how many of the p columns are penalised; by default all
+    rank: int | None = None  # r, the rank of X: the first r columns are penalised; by default all
     # For HAC
     inflation: float = 1.0  # long-run variance over the variance that ignores autocorrelation
     lags: int = 0
@@ -41,6 +41,7 @@ class ScoreVariance:
     # For independent rows
     leverage: float | None = None  # the largest that is below 1
     leverage_corrected: bool = False
+    fits_a_row_exactly: bool = False  # some leverage is 1
 
     @property
     def penalised(self) -> Array:
@@ -49,7 +50,7 @@ class ScoreVariance:
 
     @property
     def noise(self) -> Array:
-        """Its diagonal νⱼ = vⱼᵀΩ̂vⱼ/sⱼ, (r,): each direction's contribution to the risk of OLS."""
+        """Its diagonal νⱼ = (QᵀΩ̂Q)ⱼⱼ/sⱼ, (r,): each direction's contribution to the risk of OLS."""
         return np.asarray(np.maximum(self.penalised.diagonal(), 0))
 
 

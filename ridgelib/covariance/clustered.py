@@ -26,7 +26,7 @@ class Clustered(CovarianceEstimator):
             Ω̂ = Ω̂_A + Ω̂_B − Ω̂_{A∩B}.
 
         The last clusters by the pair of labels, and removes what the first two both count. The
-        difference can have negative eigenvalues, which are then set to zero.
+        difference can have negative eigenvalues, and is then replaced by `_repair`.
         """
         clusters = sample.require_clusters()
         counts = [int(codes.max()) + 1 for codes in clusters]
@@ -68,19 +68,21 @@ def _one_way(sample: Sample, codes: Codes) -> Array:
 def _repair(omega: Array, sample: Sample) -> Array:
     """Return a positive semidefinite version of a two-way estimate, (p, p).
 
-    Let F and R be orthonormal bases of the directions that are constant within the clusters of one
+    Let F and N be orthonormal bases of the directions that are constant within the clusters of one
     set or the other, and of the rest. With [·]₊ for setting negative eigenvalues to zero, it is
 
-        F[FᵀΩ̂F]₊Fᵀ + R[RᵀΩ̂R]₊Rᵀ.
+        F[FᵀΩ̂F]₊Fᵀ + N[NᵀΩ̂N]₊Nᵀ.
 
-    F holds the intercept and the fixed effects, which always bring negative eigenvalues. Repairing
-    them apart keeps the other variances from being inflated on their account.
+    F holds the intercept, any regressor at the level of a cluster, and the fixed effects, which
+    always bring negative eigenvalues. Repairing them apart keeps the other variances from being
+    inflated on their account. It also drops FᵀΩ̂N, so unlike [Ω̂]₊ it can lower a variance that loads
+    on both parts, such as the intercept's.
     """
     constant = np.hstack([_constant_within(sample, codes) for codes in sample.clusters])
     overlap, directions = linalg.eigh(constant @ constant.T)
     in_effects = overlap > HALF_PRECISION
     repaired = np.zeros_like(omega)
-    for basis in (directions[:, in_effects], directions[:, ~in_effects]):  # F, then R
+    for basis in (directions[:, in_effects], directions[:, ~in_effects]):  # F, then N
         values, vectors = np.linalg.eigh(basis.T @ omega @ basis)
         root = basis @ vectors * np.sqrt(np.maximum(values, 0))
         repaired += root @ root.T

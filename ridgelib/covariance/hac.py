@@ -36,7 +36,7 @@ class HAC(CovarianceEstimator):
     lags : int, optional
         Fewer than the periods. The bandwidth is ``lags + 1`` for every kernel: the first two give
         weight to `lags` lags, and the third to all. By default, the larger of an AR(1) plug-in
-        choice and 4(n/100)^(2/9), rounded down.
+        choice, made after any prewhitening, and 4(T/100)^(2/9) for T periods, rounded down.
     prewhiten : bool
         Filter each score by its own AR(1) coefficient, capped at ±0.97, and undo the filter
         afterwards. The regressors are first standardised and decorrelated, so the estimate does
@@ -66,7 +66,7 @@ class HAC(CovarianceEstimator):
     def _estimate(self, sample: Sample) -> ScoreVariance:
         """Return the estimate, (p, p), from the scores ψₜ of the T periods.
 
-        1. Rotate the whitened rows by R, so that each score stays close to one column of X.
+        1. Replace x̃ᵢ by Rᵀx̃ᵢ, where RRᵀ = I, so that each score stays close to one column of X.
         2. If prewhitening, replace each score by ψₜ − ρψₜ₋₁ with its own ρ, and let
            D = diag(1/(1 − ρ)), which undoes that filter at frequency zero. Otherwise D = I.
         3. Ω̂ = R D [Σₜ Σₛ w(|t − s|/(L + 1)) ψₜψₛᵀ] D Rᵀ / (n − p).
@@ -91,10 +91,10 @@ class HAC(CovarianceEstimator):
             back = back / (1 - persistence)  # RD
         lags = self.lags
         if lags is None:
-            # The intercept's score, which is last, has no say unless it is alone. The slopes'
-            # errors are then those of centred data.
-            voting = scores[:-1] if sample.has_intercept and len(scores) > 1 else scores
-            lags = automatic_lags(kernel, _persistence(voting), n_periods) if len(voting) else 0
+            # Leave out the intercept's score, which is last, unless it is alone. The slopes'
+            # standard errors are then the same as for centred data with no intercept.
+            used = scores[:-1] if sample.has_intercept and len(scores) > 1 else scores
+            lags = automatic_lags(kernel, _persistence(used), n_periods) if len(used) else 0
         total = back @ weighted_sum(scores, kernel, lags) @ back.T
 
         long_run = total[: sample.rank, : sample.rank].trace()

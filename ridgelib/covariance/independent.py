@@ -34,10 +34,10 @@ class Robust(CovarianceEstimator):
     def _estimate(self, sample: Sample) -> ScoreVariance:
         """Return the mean outer product of the scores, (p, p).
 
-        With the leverages hᵢ = ‖x̃ᵢ‖²/n,
+        With the leverages Hᵢᵢ = ‖x̃ᵢ‖²/n, which count the controls too,
 
             HC1:       Ω̂ = 1/(n − p) · Σᵢ eᵢ² x̃ᵢx̃ᵢᵀ,
-            HC2, HC3:  Ω̂ = 1/n · Σᵢ eᵢ²/(1 − hᵢ)^power · x̃ᵢx̃ᵢᵀ.
+            HC2, HC3:  Ω̂ = 1/n · Σᵢ eᵢ²/(1 − Hᵢᵢ)^power · x̃ᵢx̃ᵢᵀ.
 
         A row of leverage 1 is fitted exactly. It has no residual to rescale, and adds nothing.
         """
@@ -45,9 +45,11 @@ class Robust(CovarianceEstimator):
         scale = np.abs(sample.residuals).max() or 1.0  # keeps the squares within floating point
         residuals = sample.residuals / scale
         total, largest_leverage = np.zeros((sample.n_parameters, sample.n_parameters)), 0.0
+        any_exact = False
         for rows, block in sample.whitened_rows():
             leverages = row_squares(block) / sample.n
-            leverages[leverages > 1 - NEGLIGIBLE] = 0
+            exact = leverages > 1 - NEGLIGIBLE
+            leverages[exact], any_exact = 0, any_exact or bool(exact.any())
             largest_leverage = max(largest_leverage, leverages.max())
             block *= (residuals[rows] / np.sqrt((1 - leverages) ** power))[:, None]  # the scores
             total += block.T @ block
@@ -58,4 +60,5 @@ class Robust(CovarianceEstimator):
             sample.rank,
             leverage=largest_leverage,
             leverage_corrected=power > 0,
+            fits_a_row_exactly=any_exact,
         )

@@ -42,7 +42,8 @@ def _nearby_sum(scores: Array, weights: Array, block: int, look_back: int) -> Ar
     convolution, which an FFT gives for a whole block at once.
     """
     n_series, n_periods = scores.shape
-    size = fft.next_fast_len(min(block, n_periods) + len(weights), real=True)  # so nothing wraps
+    # Whatever wraps around in a transform of this size lands before the block, and is discarded.
+    size = fft.next_fast_len(min(block, n_periods) + len(weights), real=True)
     response = fft.rfft(weights, size)
     total = np.zeros((n_series, n_series))
     for now in slices(n_periods, block):

@@ -58,7 +58,8 @@ def automatic_lags(kernel: Kernel, persistence: Array, n_periods: int) -> int:
         a = Σⱼ fⱼ²gⱼ² / Σⱼ fⱼ²,  fⱼ = (1 + ρⱼ)/(1 − ρⱼ),
         gⱼ = 2ρⱼ/(1 − ρⱼ²) if m = 1,  and  2ρⱼ/(1 − ρⱼ)² if m = 2.
 
-    Here f is the long-run variance of an AR(1) of variance 1, and g its Σ|ℓ|^m γ_ℓ over Σγ_ℓ. The
+    Here f is the long-run variance of an AR(1) of variance 1, and g its Σ|ℓ|^m γ_ℓ over Σγ_ℓ. His
+    choice is a bandwidth. Its whole part serves as the lags, so ours is up to 1 larger. The
     floor, from Newey and West (1994), catches moving-average dependence, which a first
     autocorrelation near zero can hide.
     """

@@ -31,7 +31,7 @@ def grouped_columns(data: Data, dependence: Dependence) -> GroupedColumns:
 
 def blind_columns(fit: Fit) -> NDArray[np.intp]:
     """Return the slopes that are confined to one group, or whose OLS variance is nearly zero."""
-    blind = _relative_variances(fit, 0.0, fit.variance().whitened) < _QUIET
+    blind = _relative_variances(fit, 0.0, fit.omega().whitened) < _QUIET
     if fit.grouped is not None and fit.error_variance:
         blind |= fit.grouped.confined
     blind[negative_variances(fit, 0.0)] = False  # those have a caution of their own
@@ -42,7 +42,7 @@ def blind_directions(fit: Fit, threshold: float = _QUIET) -> int:
     """Count the eigenvalues of Ω̂'s penalised block, whitened, that are below `threshold` · σ̂²."""
     if not fit.error_variance:
         return 0
-    eigenvalues = np.linalg.eigvalsh(fit.variance().penalised)
+    eigenvalues = np.linalg.eigvalsh(fit.omega().penalised)
     return int(np.sum(eigenvalues < threshold * fit.error_variance))
 
 
@@ -58,7 +58,7 @@ def lacks_rank(fit: Fit) -> bool:
 
 def negative_variances(fit: Fit, ratio: float | Array) -> NDArray[np.intp]:
     """Return the slopes whose two-way variance was not positive until Ω̂ was repaired."""
-    estimate = fit.variance()
+    estimate = fit.omega()
     if not estimate.repaired:
         return np.empty(0, np.intp)
     before = estimate.whitened if estimate.unrepaired is None else estimate.unrepaired

@@ -82,9 +82,9 @@ def _scales(fit: Fit) -> dict[str, str]:
 
 
 def _k_over_n(fit: Fit) -> dict[str, str]:
-    """Flag r/(n − q) above a tenth, where autocorrelation makes the rows count as fewer."""
+    """Flag r/(n − q′) above a tenth, where autocorrelation makes the rows count as fewer."""
     k_over_n = len(fit.spectrum) / (fit.n - fit.transform.controls.shape[1])
-    inflation = max(fit.variance().inflation, 1.0)
+    inflation = max(fit.omega().inflation, 1.0)
     if inflation * k_over_n <= LARGE_K_OVER_N:
         return {}
     widened = f", times {inflation:.3g} for autocorrelation," if inflation > 1 else ""
@@ -129,7 +129,7 @@ def _most_involved_first(root: NDArray[np.float64], columns: NDArray[np.bool_]) 
 
 def _few_groups(fit: Fit) -> dict[str, str]:
     """Flag too few clusters, or too few periods in a panel, to estimate Ω from."""
-    clusters, periods, rank = fit.variance().clusters, fit.variance().periods, len(fit.spectrum)
+    clusters, periods, rank = fit.omega().clusters, fit.omega().periods, len(fit.spectrum)
     if clusters is not None and clusters < max(_FEW_GROUPS, _CLUSTERS_PER_REGRESSOR * rank):
         return {
             "few clusters": f"With only {clusters} clusters for {rank} penalised regressor(s), "
@@ -145,12 +145,12 @@ def _few_groups(fit: Fit) -> dict[str, str]:
 
 def _repaired(fit: Fit) -> dict[str, str]:
     """Flag a two-way Ω̂ that had negative eigenvalues, and name any negative variances."""
-    if not fit.variance().repaired:
+    if not fit.omega().repaired:
         return {}
     message = (
         "The two-way estimate of Ω was not positive semidefinite, as is usual with few "
-        "clusters or with fixed effects, so its negative eigenvalues were set to zero. "
-        "Compare the standard errors with those of clustering one way."
+        "clusters or with fixed effects, so it was repaired, which can move standard errors either "
+        "way. Compare them with those of clustering one way."
     )
     if len(negative := blind_spots.negative_variances(fit, fit.choice.ratio)):
         message += f" Those of {fit.listed(negative)} mean nothing."
@@ -159,7 +159,7 @@ def _repaired(fit: Fit) -> dict[str, str]:
 
 def _lags(fit: Fit) -> dict[str, str]:
     """Flag more lags than an eighth of the periods."""
-    lags, periods = fit.variance().lags, fit.variance().periods or fit.n
+    lags, periods = fit.omega().lags, fit.omega().periods or fit.n
     if _PERIODS_PER_LAG * lags <= periods:
         return {}
     return {
@@ -169,7 +169,7 @@ def _lags(fit: Fit) -> dict[str, str]:
 
 def _leverage(fit: Fit) -> dict[str, str]:
     """Flag an uncorrected leverage above both 0.3 and three times their mean, p/n."""
-    estimate = fit.variance()
+    estimate = fit.omega()
     if estimate.leverage is None or estimate.leverage_corrected:
         return {}
     if estimate.leverage <= max(HIGH_LEVERAGE, _OUTLYING * len(estimate.whitened) / fit.n):

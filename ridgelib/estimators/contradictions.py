@@ -32,15 +32,15 @@ def contradicts_bound(fit: Fit, bound: Bound) -> bool:
         b_hat, spectrum = fit.coordinates, np.ones_like(spectrum)
     if np.linalg.norm(b_hat) <= bound.radius * (1 + NEGLIGIBLE):
         return False
-    trace = fit.variance().noise.sum()
+    trace = fit.omega().noise.sum()
     if trace == 0:
         return True
-    dof = 1 / np.sum((fit.variance().penalised / trace) ** 2)
-    statistic = dof * _distance_to_ball(b_hat, spectrum, bound.radius) / trace
+    dof = 1 / np.sum((fit.omega().penalised / trace) ** 2)
+    statistic = dof * _squared_distance_to_ball(b_hat, spectrum, bound.radius) / trace
     return bool(special.chdtrc(dof, statistic) < _SIGNIFICANCE)
 
 
-def _distance_to_ball(b_hat: Array, spectrum: Array, radius: float) -> float:
+def _squared_distance_to_ball(b_hat: Array, spectrum: Array, radius: float) -> float:
     """Return the least Σⱼ sⱼ(b̂ⱼ − bⱼ)² over ‖b‖ ≤ radius, for a b̂, (r,), outside that ball.
 
     The nearest point is the ridge estimate b = κ ∘ b̂ whose ratio puts it on the surface.
@@ -59,9 +59,10 @@ def _distance_to_ball(b_hat: Array, spectrum: Array, radius: float) -> float:
 def cost_of_prior(fit: Fit) -> float:
     """Return the chosen ratio's risk over the best one's, if the data reject an estimated prior.
 
-    Otherwise return 1. Under the prior, zⱼ has variance C²sⱼ + νⱼ, so Σⱼ zⱼ²/(C²sⱼ + νⱼ) is
-    χ²(r). Each νⱼ is raised to half their mean, so that a low estimate cannot reject by itself. The
-    risks, compared at λ = 0 and at each sⱼ, are estimated without a prior:
+    Otherwise return 1. Under a prior of scale C, zⱼ has variance C²sⱼ + νⱼ. The test takes them as
+    independent, and refers Σⱼ zⱼ²/(C²sⱼ + νⱼ) to χ²(r). In the test alone, each νⱼ is at least half
+    their mean, so that one low estimate cannot reject by itself. The risks, compared at λ = 0 and
+    at each sⱼ, are estimated without a prior:
 
         max(0, Σⱼ (1 − κⱼ)²(zⱼ² − νⱼ)) + Σⱼ κⱼ²νⱼ.
     """

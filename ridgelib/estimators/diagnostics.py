@@ -1,11 +1,13 @@
 """Cautions that need the rows of data, and so are found during the fit."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import NDArray
 
 from .._basics.blocks import sum_by
 from .._basics.checks import Array, Codes
 from .._basics.tables import shortlist
-from .._basics.tolerances import TINY
 from ..covariance import Dependence
 from ..inputs import Data
 from ..sample import Sample
@@ -16,7 +18,7 @@ _SERIAL_LAGS = (1, 4, 12)  # neighbours, and the seasons of quarterly and monthl
 # In standard errors. All scores together are tested at 0.1%, and each of many alone more strictly.
 _CRITICAL_TOGETHER, _CRITICAL_ALONE = 3.3, 4
 _LEAST_CORRELATION = 0.05  # less changes no standard error much, however significant
-_EFFECTIVE_CLUSTERS = 8
+_FEW_EFFECTIVE = 8  # clusters or periods: a variance on so few degrees of freedom is unreliable
 
 
 def row_flags(data: Data, sample: Sample, fit: Fit, dependence: Dependence) -> dict[str, str]:
@@ -26,6 +28,8 @@ def row_flags(data: Data, sample: Sample, fit: Fit, dependence: Dependence) -> d
         flags |= _serial_correlation(sample.distinct or sample)  # adjacent copies would correlate
     if dependence is Dependence.CLUSTERED and fit.estimate is not None:
         flags |= _effective_clusters(sample, fit)
+    if dependence is Dependence.SERIAL and fit.estimate is not None:
+        flags |= _effective_periods(sample, fit)
     return flags
 
 
@@ -60,7 +64,8 @@ def _gaps(data: Data) -> dict[str, str]:
 def _serial_correlation(sample: Sample) -> dict[str, str]:
     """Flag autocorrelation in all the scores together, or at lag 1 in any one of them.
 
-    Pairs of rows in the same cluster are left out, because clustering already allows for them.
+    It reads the first 5,000 rows. Pairs of rows in the same cluster are left out, because
+    clustering already allows for them.
     """
     rows: slice | Codes = slice(_SERIAL_ROWS)
     if sample.periods is not None and sample.n_periods == sample.n:
@@ -69,14 +74,17 @@ def _serial_correlation(sample: Sample) -> dict[str, str]:
     squares = np.einsum("ij,ij->j", scores, scores)
     for lag in _SERIAL_LAGS:
         products = scores[lag:] * scores[:-lag]
-        for codes in sample.clusters:
-            products[codes[rows][lag:] == codes[rows][:-lag]] = 0
+        clusters = [codes[rows][lag:] for codes in sample.clusters]
+        for codes, later in zip(sample.clusters, clusters, strict=True):
+            products[later == codes[rows][:-lag]] = 0
         together = np.einsum("ij->i", products)[:, None]
-        size = _clear_correlation(together, squares.sum(keepdims=True), _CRITICAL_TOGETHER)
+        size = _clear_correlation(
+            together, squares.sum(keepdims=True), clusters, _CRITICAL_TOGETHER
+        )
         if not size and lag == 1:
             # Each must also exceed 2/√n, the usual band for an autocorrelation.
             large = np.abs(products.sum(axis=0)) > 2 * squares / np.sqrt(len(scores))
-            size = _clear_correlation(products[:, large], squares[large], _CRITICAL_ALONE)
+            size = _clear_correlation(products[:, large], squares[large], clusters, _CRITICAL_ALONE)
         if size:
             return {
                 "serial correlation": f"The scores are serially correlated ({size:.2f} at lag "
@@ -98,42 +106,71 @@ def _standardised_scores(sample: Sample, rows: slice | Codes) -> Array:
     return scores - scores.mean(axis=0) if sample.is_wide else scores
 
 
-def _clear_correlation(products: Array, squares: Array, critical: float) -> float:
+def _clear_correlation(
+    products: Array, squares: Array, clusters: list[Codes], critical: float
+) -> float:
     """Return the largest of m autocorrelations that is significant and above 0.05, or else 0.
 
     For `products` pₜ = ψₜψₜ₋ℓ, (rows, m), and `squares` Σₜψₜ², (m,), each is Σₜpₜ/Σₜψₜ². Its test
-    statistic, Σₜpₜ/√(Σₜpₜ²), is robust to heteroskedasticity.
+    statistic, Σₜpₜ/√(Σₜpₜ²), is robust to heteroskedasticity. The products that pair one cluster
+    with the next move together, so the statistic must also hold with pₜ summed within `clusters`.
     """
     totals = products.sum(axis=0)
-    significant = totals**2 > critical**2 * np.einsum("ij,ij->j", products, products)
+    summed = [sum_by(codes, [(slice(0, len(codes)), products)]) for codes in clusters if len(codes)]
+    variances = np.max([np.einsum("ij,ij->j", p, p) for p in (products, *summed)], axis=0)
+    significant = totals**2 > critical**2 * variances
     clear = significant & (np.abs(totals) > _LEAST_CORRELATION * squares)
     return float(max(totals[clear] / squares[clear], key=abs, default=0.0))
 
 
 def _effective_clusters(sample: Sample, fit: Fit) -> dict[str, str]:
-    """Name the slopes that rest on fewer than 8 effective clusters, and than a quarter of them all.
-
-    Under OLS with independent errors, cluster g supplies v_g = Σ_{i∈g} (lᵀx̃ᵢ)² of the variance of a
-    slope with loadings l. The slope has (Σ_g v_g)²/Σ_g v_g² effective clusters, after Carter,
-    Schnepel and Steigerwald (2017).
-    """
-    loadings = fit.loadings(0.0)
-    loadings /= np.abs(loadings).max(axis=1, initial=TINY, keepdims=True)
-    width, judged = loadings.shape[1], loadings.any(axis=1) & ~fit.nuisance
-    fewest = np.full(fit.k, np.inf)
-    for codes in sample.clusters:
-        blocks = ((rows, (x[:, :width] @ loadings.T) ** 2) for rows, x in sample.whitened_rows())
-        parts = sum_by(codes, blocks)  # v: (G, k)
-        squares = np.einsum("ij,ij->j", parts, parts)
-        effective = parts.sum(axis=0) ** 2 / np.where(squares > 0, squares, 1)
-        few = effective < min(_EFFECTIVE_CLUSTERS, len(parts) / 4)
-        fewest[few] = np.minimum(fewest, effective)[few]
-    names = fit.names
-    found = [f"{names[j]} ({fewest[j]:.1f})" for j in np.flatnonzero(judged & (fewest < np.inf))]
+    """Name the slopes that rest on a few clusters."""
+    found = _resting_on_few(sample, fit, sample.clusters, ~fit.nuisance, _FEW_EFFECTIVE)
     if not found:
         return {}
     return {
-        "effective clusters": "These coefficients rest on very few effective clusters: "
-        f"{shortlist(found)}. Their standard errors are too low, and their intervals can cover "
-        "far less than stated."
+        "effective clusters": f"These coefficients rest on very few effective clusters: {found}. "
+        "Their standard errors are too low, and their intervals can cover far less than stated."
     }
+
+
+def _effective_periods(sample: Sample, fit: Fit) -> dict[str, str]:
+    """Name the unpenalised slopes that rest on a few periods, or on under two bandwidths' worth.
+
+    The scores of a short window sum to zero, and a kernel that spans the window adds them all up.
+    """
+    periods = np.arange(sample.n) if sample.periods is None else sample.periods
+    few = max(_FEW_EFFECTIVE, 2 * (fit.omega().lags + 1))
+    found = _resting_on_few(sample, fit, [periods], fit.transform.unpenalised & ~fit.nuisance, few)
+    if not found:
+        return {}
+    return {
+        "effective periods": f"These coefficients rest on very few effective periods: {found}. "
+        "HAC sees little of their noise, so their standard errors are too low. Cluster by unit, or "
+        "compare with covariance='homoskedastic'."
+    }
+
+
+def _resting_on_few(
+    sample: Sample, fit: Fit, groupings: Sequence[Codes], judged: NDArray[np.bool_], few: float
+) -> str:
+    """List the `judged` slopes, (k,), with under min(`few`, G/4) effective groups among G.
+
+    Under OLS with independent errors, group g supplies v_g = Σ_{i∈g} (lᵀx̃ᵢ)² of the variance of a
+    slope with loadings l. The slope has (Σ_g v_g)²/Σ_g v_g² effective groups, after Carter,
+    Schnepel and Steigerwald (2017).
+    """
+    loadings = fit.loadings(0.0)
+    columns = np.flatnonzero(judged & loadings.any(axis=1))
+    if not len(columns):
+        return ""
+    loadings = loadings[columns] / np.abs(loadings[columns]).max(axis=1, keepdims=True)
+    width, fewest = loadings.shape[1], np.full(len(columns), np.inf)
+    for codes in groupings:
+        blocks = ((rows, (x[:, :width] @ loadings.T) ** 2) for rows, x in sample.whitened_rows())
+        parts = sum_by(codes, blocks)  # v: (G, columns)
+        effective = parts.sum(axis=0) ** 2 / np.einsum("ij,ij->j", parts, parts)
+        effective[effective >= min(few, len(parts) / 4)] = np.inf
+        fewest = np.minimum(fewest, effective)
+    names, pairs = fit.names, zip(columns, fewest, strict=True)
+    return shortlist([f"{names[j]} ({count:.1f})" for j, count in pairs if count < np.inf])

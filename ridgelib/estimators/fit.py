@@ -4,7 +4,9 @@ The slopes are linear in the whitened scores. Apart from bias,
 
     √n(β̂ − β) = L · (1/√n) Σᵢ x̃ᵢεᵢ,
 
-for the (k, r + q) matrix L of `Fit.loadings`. Their covariance is therefore LΩ̂Lᵀ/n.
+for the matrix L of `Fit.loadings`. Their covariance is therefore LΩ̂Lᵀ/n, with the whitened Ω̂. No
+slope loads on the intercept's score, which is last, so L has r + q′ columns, where q′ is q without
+the intercept. Here k counts all the slopes, penalised or not.
 """
 
 import math
@@ -139,7 +141,7 @@ class Fit(ReadsOldPickles):
         names = self.names
         return shortlist([names[j] for j in columns])
 
-    def variance(self, wanted: str = "Inference") -> ScoreVariance:
+    def omega(self, wanted: str = "Inference") -> ScoreVariance:
         """Return the estimate of Ω, or refuse what was `wanted` of it."""
         if self.estimate is None:
             raise checks.NotEstimableError(
@@ -163,7 +165,7 @@ class Fit(ReadsOldPickles):
         return float(y_mean - x_mean @ coefficients)
 
     def loadings(self, ratio: float | Array) -> Array:
-        """Return L = [directions · diag(κ/√s), controls], (k, r + q)."""
+        """Return L = [directions · diag(κ/√s), controls], (k, r + q′)."""
         kappa, _ = shrinkage(self.spectrum, ratio)
         penalised = self.transform.directions * (kappa / np.sqrt(self.spectrum))
         controls = self.transform.controls
@@ -171,12 +173,12 @@ class Fit(ReadsOldPickles):
         return np.concatenate([penalised, controls], axis=-1)
 
     def std_errors(self, ratio: float | Array) -> Array:
-        """Return the root of the diagonal of LΩ̂Lᵀ/n = (Σ̂+λP)⁻¹Ω̂(Σ̂+λP)⁻¹/n, (k,)."""
+        """Return the root of the diagonal of LΩ̂Lᵀ/n, (k,), which is Theorem 1's variance."""
         return self._std_errors(self.loadings(ratio), "std_errors_")
 
     def intercept_std_error(self) -> float:
         """Return the standard error of ȳ − x̄ᵀβ̂, with loadings (−x̄ᵀL, 1); 0 if there is none."""
-        whitened, means = self.variance("intercept_std_error_").whitened, self.transform.means
+        whitened, means = self.omega("intercept_std_error_").whitened, self.transform.means
         if means is None:
             return 0.0
         if len(whitened) == self.transform.sigma_root.shape[1]:  # it has no row for the intercept
@@ -187,8 +189,8 @@ class Fit(ReadsOldPickles):
         return float(self._std_errors(loadings, "intercept_std_error_"))
 
     def sandwich(self, bread: Array, wanted: str) -> Array:
-        """Return bread · Ω̂ · breadᵀ, (k, k), for a `bread`, (k, r + q), on the whitened scores."""
-        whitened = self.variance(wanted).whitened[: bread.shape[1], : bread.shape[1]]
+        """Return bread · Ω̂ · breadᵀ, (k, k), for a `bread`, (k, r + q′), on the whitened scores."""
+        whitened = self.omega(wanted).whitened[: bread.shape[1], : bread.shape[1]]
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             product = bread @ whitened @ bread.T
         vanished = np.abs(product).max() < SMALLEST**2 and whitened.any() and bread.any()
@@ -204,10 +206,10 @@ class Fit(ReadsOldPickles):
 
         Slope j has the bias −aⱼᵀb/√n, where aⱼ is row j of directions · diag(1 − κ), followed by
         its exposure to the null space of X, which stays at the reference whatever the ratio. Over
-        ‖b‖ ≤ B the most is B‖aⱼ‖/√n, or λB‖(Σ̂+λI)⁻¹eⱼ‖/√n for plain ridge. The ellipsoid of
-        `max_r2` is a ball for √s ∘ b, and sets no limit on the null space.
+        ‖b‖ ≤ B the most is B‖aⱼ‖/√n, or λB‖row j of (Σ̂+λI)⁻¹‖/√n for plain ridge. The ellipsoid
+        of `max_r2` is a ball for √s ∘ b, and sets no limit on the null space.
         """
-        self.variance("max_bias_")
+        self.omega("max_bias_")
         _, one_minus_kappa = shrinkage(self.spectrum, ratio)
         null_exposure = np.asarray(self.transform.null_exposure)
         if bound.max_r2 is not None:
@@ -225,7 +227,7 @@ class Fit(ReadsOldPickles):
         """Return the criterion, by default on a grid that spans the spectrum and the choice."""
         ratio, criterion = self.choice.ratio, self.choice.criterion
         if criterion is None:
-            self.variance("risk_curve")
+            self.omega("risk_curve")
         if ratios is None:
             chosen = [ratio] if 0 < ratio < math.inf else []
             marks = [*self.spectrum, *chosen] or [1.0]
@@ -237,7 +239,7 @@ class Fit(ReadsOldPickles):
         """Return √(lᵀΩ̂l/n) for each l along the last axis of `loadings`."""
         scale = np.abs(loadings).max(axis=-1, initial=TINY)
         unit_loadings = loadings / scale[..., None]  # a variance can overflow where its root cannot
-        variances = quadratic_forms(unit_loadings, self.variance(wanted).whitened)
+        variances = quadratic_forms(unit_loadings, self.omega(wanted).whitened)
         return np.asarray(scale * np.sqrt(np.maximum(variances, 0) / self.n))
 
 

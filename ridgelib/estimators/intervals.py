@@ -35,7 +35,7 @@ def bound_for(fit: Fit, radius: Any, max_distance: Any, max_r2: Any) -> Bound | 
 
 def conf_int(fit: Fit, level: Any, bound: Bound | None, ignore_bias: Any, shortest: Any) -> Array:
     """Check the arguments of `BaseRidge.conf_int`, and return the ends, of shape (k, 2)."""
-    fit.variance("conf_int")
+    fit.omega("conf_int")
     level = checks.between(level, "level", 0, 1)
     if level < 0.5:
         raise ValueError(f"level is {level}, but it is the coverage; pass {1 - level:g}.")
@@ -83,7 +83,7 @@ def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: flo
 
         P(T > c) + P(T > c + 2·bias/se) = 1 − level.
     """
-    errors, clusters = fit.std_errors(ratio), fit.variance().clusters
+    errors, clusters = fit.std_errors(ratio), fit.omega().clusters
     bias = np.zeros_like(errors) if bound is None else fit.max_bias(ratio, bound)
     dof = math.inf if clusters is None else clusters - 1
     offset = np.full_like(errors, np.inf)

@@ -25,8 +25,9 @@ class Summary:
     flags : dict of str to str
         Cautions, under the keys ``"k/n"``, ``"serial correlation"``, ``"scales"``, ``"bound"``,
         ``"prior"``, ``"collinearity"``, ``"leverage"``, ``"few clusters"``, ``"few periods"``,
-        ``"effective clusters"``, ``"repaired"``, ``"many lags"``, ``"gaps"``, ``"repeated rows"``
-        and ``"blind spots"`` (noise that Ω̂ cannot see). Empty when nothing stands out.
+        ``"effective clusters"``, ``"effective periods"``, ``"repaired"``, ``"many lags"``,
+        ``"gaps"``, ``"repeated rows"`` and ``"blind spots"`` (noise that Ω̂ cannot see). Empty when
+        nothing stands out.
     """
 
     title: str

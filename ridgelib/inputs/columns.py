@@ -9,7 +9,7 @@ from scipy import sparse
 
 from .._basics import checks
 from .._basics.checks import Array
-from .._basics.tolerances import EPSILON
+from .._basics.tolerances import EPSILON, rounding_of
 from .frames import Labels, is_from
 
 
@@ -56,24 +56,11 @@ def _values(penalty: Any, labels: Labels, k: int) -> tuple[Array, float]:
             f"({k}, {k}) matrix. For differences D of the coefficients, that is D.T @ D."
         )
     if values.ndim == 2:
-        rounding = _rounding(values)
+        rounding = float(rounding_of(values.ravel()))
         return checks.covariance_matrix(values, "penalty", rounding=rounding), rounding
     if (values < 0).any():
         raise ValueError(f"penalty has a negative weight ({values.min()}); pass 0 or more.")
     return values, EPSILON
-
-
-def _rounding(matrix: Array) -> float:
-    """Return the precision that a matrix was rounded to, judged by the digits that it uses.
-
-    Entries that fill single precision were rounded to it, whatever their type is now. Entries that
-    need less than half of it, such as small integers, are exact.
-    """
-    mantissas = np.frexp(matrix)[0]
-    in_single, in_half = ((mantissas == mantissas.astype(t)).all() for t in ("float32", "float16"))
-    whole_numbers = not (matrix % 1).any() and np.abs(matrix).max() < 2**24  # float32 holds these
-    rounded = in_single and not (in_half or whole_numbers)
-    return float(np.finfo(np.float32).eps) if rounded else EPSILON
 
 
 def _in_column_order(values: Any, name: str, labels: Labels) -> Any:

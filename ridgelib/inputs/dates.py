@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from numbers import Real
 from typing import Any
@@ -21,6 +22,7 @@ _OTHER_LAYOUTS = (
 # Each field's range, from the most significant to the least.
 _FIELDS = {"Y": (1500, 2199), "y": (0, 99), "q": (1, 4), "m": (1, 12), "w": (1, 53), "d": (1, 31)}
 _ISO_DATE = re.compile(r"\d{4}([-/]\d\d([-/]\d\d([ T].*)?)?|[-: ]?([Qq]\d|[MmWw]\d\d))")
+_ENDS_IN_A_YEAR = re.compile(r".*\D((?:19|20)\d\d)")
 _WHOLE = 1e-3  # 2010.1 × 10 is this close to a whole number, even from single precision
 _LONG_STEP = 1.5  # times the usual one: months differ by less, and a skipped period doubles it
 
@@ -50,6 +52,16 @@ def sort_in_time_order(labels: list[Any]) -> bool:
         return True
     readings = (_read(digits, layout) for layout in _OTHER_LAYOUTS)
     return all(dates == sorted(dates) for dates in readings if dates is not None)
+
+
+def years_out_of_order(labels: Iterable[Any]) -> bool:
+    """Tell whether all labels end in a year, as 01/31/2010 does, and those rise and fall."""
+    years = []
+    for label in labels:
+        if not (found := _ENDS_IN_A_YEAR.fullmatch(str(label))):
+            return False
+        years.append(int(found[1]))
+    return sorted(years) not in (years, years[::-1])
 
 
 def count_gaps(labels: NDArray[Any]) -> int:

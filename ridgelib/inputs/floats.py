@@ -11,7 +11,15 @@ from scipy import sparse
 from .._basics import checks
 from .._basics.checks import Array
 from .._basics.tolerances import LARGEST, SMALLEST
-from .frames import column_labels, columns_of, is_arrow, is_frame, is_from, is_missing
+from .frames import (
+    column_labels,
+    columns_of,
+    is_arrow,
+    is_frame,
+    is_from,
+    is_missing,
+    without_stored_index,
+)
 
 _MOST_SQUARES = 1e6 * LARGEST**2  # the sum of a million of the largest squares is still finite
 _TEXT = "holds text or categories; encode it as numbers (dummies, say) or drop it."
@@ -45,7 +53,7 @@ def read_vector(y: Any, warn_if_column: bool) -> Array:
         raise ValueError("A fit requires y to be passed, but the target y is None; pass outcomes.")
     if is_from(y, "pandas", "Series") or is_from(y, "polars", "Series"):
         return _finite_floats(y.to_frame(), lambda _: "y")[:, 0]
-    y = _as_array(y, "y")
+    y = _as_array(without_stored_index(y), "y")
     if len(y.shape) == 1:
         return _finite_floats(y[:, None], lambda _: "y")[:, 0]
     if y.shape[1:] != (1,):

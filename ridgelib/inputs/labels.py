@@ -84,7 +84,10 @@ def encode(values: NDArray[Any], name: str) -> Codes:
         distinct = list(dict.fromkeys(values))
     except TypeError:
         raise TypeError(f"{name} holds lists or arrays; give every row the same labels.") from None
-    if any(map(frames.is_missing, distinct)):
+    parts = (
+        part for label in distinct for part in (label if isinstance(label, tuple) else [label])
+    )
+    if any(map(frames.is_missing, parts)):
         raise missing_labels(name)
     code = {label: j for j, label in enumerate(try_sorting(distinct) or distinct)}
     return np.array([code[value] for value in values], dtype=np.intp)

@@ -60,7 +60,7 @@ def time_from_index(X: Any, y: Any, needed: bool) -> Times | None:
 
 
 def _warn_of_a_hidden_panel(X: Any, indexes: dict[str, Any]) -> None:
-    """Warn of the first sign that several rows may share a period."""
+    """Warn of the first sign that the rows are not one series in time order."""
     doubts = []
     for name, index in indexes.items():
         if index.nlevels > 1:
@@ -68,6 +68,10 @@ def _warn_of_a_hidden_panel(X: Any, indexes: dict[str, Any]) -> None:
             doubts.append((f"{name} has a MultiIndex with {found}", "X.index.get_level_values(1)"))
         elif not index.is_unique:
             doubts.append((f"{name}'s index repeats, but is not of dates", f"{name}.index"))
+        elif index.dtype.kind in "OU" and dates.years_out_of_order(index):
+            doubts.append(
+                (f"{name}'s index is text whose years are out of order", "years_or_dates")
+            )
     for column in frames.stored_index(X):
         values = np.asarray(X[column])
         if values.dtype.kind not in "iu" or len(np.unique(values)) < len(values):
@@ -82,16 +86,21 @@ def _warn_of_a_hidden_panel(X: Any, indexes: dict[str, Any]) -> None:
 
 
 def _time_levels(index: Any) -> list[Any]:
-    """Return the levels of a pandas index that hold dates, or else those with a declared order."""
+    """Return the levels of a pandas index that hold dates, or else those with a declared order.
+
+    Stata files give labelled units an order too, so an order counts only if no level holds numbers.
+    """
     levels = [index.get_level_values(j) for j in range(index.nlevels)]
     dated = [level for level in levels if _is_dated(level)]
-    return dated or [level for level in levels if getattr(level.dtype, "ordered", False)]
+    if dated or any(level.dtype.kind in "iuf" for level in levels):
+        return dated
+    return [level for level in levels if getattr(level.dtype, "ordered", False)]
 
 
 def _is_dated(level: Any) -> bool:
     if is_from(level, "pandas", "CategoricalIndex"):
         level = level.categories
-    if level.dtype.kind == "M" or is_from(level, "pandas", "PeriodIndex"):
+    if level.dtype.kind in "mM" or is_from(level, "pandas", "PeriodIndex"):
         return True
     if level.dtype.kind not in "OU":
         return False

@@ -14,7 +14,9 @@ from .._basics.tolerances import EPSILON, HALF_PRECISION, NEGLIGIBLE
 from ..sample import Sample
 
 _UNSEEN = 50 * EPSILON  # a training eigenvalue below this share of s_max is rounding
-_JITTER = NEGLIGIBLE / 100  # makes a whitened training matrix definite, and changes no result
+_JITTER = (
+    NEGLIGIBLE / 100
+)  # makes a whitened training matrix definite, and is far below its entries
 
 
 def consecutive_folds(sample: Sample, count: int) -> Codes:
@@ -27,11 +29,11 @@ def consecutive_folds(sample: Sample, count: int) -> Codes:
 def cluster_folds(sample: Sample, codes: Codes, count: int) -> Codes:
     """Give each row a fold, (n,), by dealing out whole clusters in order of their Σᵢ‖xᵢ‖².
 
-    The folds then do not depend on what the clusters are called.
+    The folds then depend on what the clusters are called only where those totals tie.
     """
     squares = [row_squares(block) for _, block in sample.regressors.centred.blocks()]
     totals = np.bincount(codes, np.concatenate(squares))
-    rounded = np.round(totals / (totals.max() or 1) / NEGLIGIBLE)  # rounding must not break a tie
+    rounded = np.round(totals / (totals.max() or 1) / NEGLIGIBLE)  # totals this close count as tied
     ranks = rounded.argsort(kind="stable").argsort()
     return np.asarray(ranks[codes] % count)
 
@@ -65,15 +67,15 @@ def _fold_products(sample: Sample, residuals: Array, folds: Codes) -> Array:
 
 
 def _error_weights(training: Array, spectrum: Array, ols: Array, ratios: Array) -> Array:
-    """Return the c, (g, p + 1), with which cᵀaᵢ is the error of the training fit at each ratio.
+    """Return the c, (ratios, p + 1), with which cᵀaᵢ is the training fit's error at each ratio.
 
     `training` is the mean of aᵢaᵢᵀ over the training rows. Split aᵢ into the components Xᵢ, the
-    controls Cᵢ and eᵢ. The outcome is Xᵢᵀθ + eᵢ, for θ = `ols`, plus a combination of the controls.
+    controls Cᵢ and eᵢ. The outcome is Xᵢᵀb + eᵢ, for b = `ols`, plus a combination of the controls.
 
     1. Regress X and e on C in the training rows, with coefficients Γ, (q, r + 1). What is left of
-       them has second moments G for X, and h between X and e.
-    2. Ridge on what is left is θ̂ = (G + λ diag(s)⁻¹)⁻¹(Gθ + h).
-    3. The error is vᵀ(Xᵢ, eᵢ) − (Γv)ᵀCᵢ, where v = (θ − θ̂, 1).
+       them has second moments G for X, and g between X and e.
+    2. Ridge on what is left is b̂ = (G + λ diag(s)⁻¹)⁻¹(Gb + g).
+    3. The error is vᵀ(Xᵢ, eᵢ) − (Γv)ᵀCᵢ, where v = (b − b̂, 1).
     """
     rank = len(spectrum)
     controls, others = slice(rank, -1), np.r_[:rank, -1]
@@ -82,9 +84,9 @@ def _error_weights(training: Array, spectrum: Array, ols: Array, ratios: Array) 
     inverse_root = vectors[:, values > NEGLIGIBLE] / np.sqrt(values[values > NEGLIGIBLE])
     on_controls = inverse_root @ (inverse_root.T @ training[controls, others])  # Γ
     moments = training[np.ix_(others, others)] - training[others, controls] @ on_controls
-    gram, cross = moments[:-1, :-1], moments[:-1, -1]  # G and h
+    gram, cross = moments[:-1, :-1], moments[:-1, -1]  # G and g
 
-    fitted = _ridge_path(gram, gram @ ols + cross, spectrum, ratios)  # θ̂
+    fitted = _ridge_path(gram, gram @ ols + cross, spectrum, ratios)  # b̂
     v = np.column_stack([ols - fitted, np.ones(len(ratios))])
     return np.hstack([v[:, :-1], -v @ on_controls.T, v[:, -1:]])
 

@@ -36,7 +36,7 @@ class RiskRule(UsesCovariance, ABC):
         """Return the risk to minimise, given each principal direction's risk under OLS, (r,)."""
 
     def _noise(self, sample: Sample) -> Array:
-        """Return νⱼ = vⱼᵀΩvⱼ/sⱼ, (r,)."""
+        """Return νⱼ = (QᵀΩQ)ⱼⱼ/sⱼ, (r,)."""
         omega = self.covariance
         if not isinstance(omega, np.ndarray):
             return self.estimator.estimate(sample).noise

@@ -13,20 +13,20 @@ from .regressors import Regressors
 
 @dataclass(frozen=True, eq=False)
 class BackTransform(ReadsOldPickles):
-    """Linear maps into the user's units, for r penalised directions and q unpenalised ones.
+    """Linear maps into the user's units, for r penalised directions and q′ unpenalised ones.
 
     With shrinkage factors κ and the OLS offset d, both (r,), the slopes are
 
         β̂ = fully_shrunk + directions · (κ ∘ d).
 
-    The intercept is not among the q. Nothing here grows with the number of rows.
+    q′ is q without the intercept. Nothing here grows with the number of rows.
     """
 
     reference: Array  # (k,)
     fully_shrunk: Array  # (k,) the slopes at an infinite penalty
     directions: Array  # (k, r) their change for a unit step along each penalised direction
-    controls: Array  # (k, q) and for a unit coefficient on each control
-    sigma_root: Array  # (k, r + q) with Σ̂ = sigma_root · sigma_rootᵀ
+    controls: Array  # (k, q′) and for a unit coefficient on each control
+    sigma_root: Array  # (k, r + q′) with Σ̂ = sigma_root · sigma_rootᵀ
     # (k,) The most that each slope moves for a unit step in the null space of X, where length is
     # measured by the penalty: 0 if it is identified, and infinite if the step is free. None if X is
     # wide.

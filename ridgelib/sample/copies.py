@@ -16,11 +16,13 @@ _REPLICATED = 1.1  # distinct rows for each distinct x, beyond which x repeats w
 _UNLIKELY = 0.01  # the expected number of chance ties, below which ties are taken as copies
 
 
-def find_originals(X: Array, y: Array, coefficients: int) -> NDArray[np.bool_] | None:
+def find_originals(
+    X: Array, y: Array, compared: NDArray[np.bool_], coefficients: int
+) -> NDArray[np.bool_] | None:
     """Mark the first of each set of identical rows of (X, y), (n,); None if copies do not matter.
 
-    Rows of discrete regressors, such as dummies, coincide by chance or by design, and are not
-    copies.
+    Only the `compared` columns of X, (k,), need agree. Rows of discrete regressors, such as
+    dummies, coincide by chance or by design, and are not copies.
     """
     n, most = len(y), _MANY_ROWS * coefficients
     # A few evenly spaced rows clear almost all data, so tall data are never sorted.
@@ -28,9 +30,9 @@ def find_originals(X: Array, y: Array, coefficients: int) -> NDArray[np.bool_] |
     outcomes = y[::stride]
     if len(np.unique(outcomes)) > min(most, len(outcomes) - 1):
         return None
-    if stride > 1 and _first_of_copies(X[::stride], outcomes, most) is None:
+    if stride > 1 and _first_of_copies(X[::stride, compared], outcomes, most) is None:
         return None
-    first = _first_of_copies(X, y, most)
+    first = _first_of_copies(X[:, compared], y, most)
     if first is None or n - len(first) < _FEW_COPIES * (n - coefficients):
         return None
     return np.isin(np.arange(n), first)

@@ -14,7 +14,7 @@ class OLS(NamedTuple):
     """The fits of m outcomes, which share one decomposition of X."""
 
     regressors: Regressors
-    offsets: Array  # (m, r) Vᵀ(β̂ − β₀)
+    offsets: Array  # (m, r) Qᵀ(β̂ − β₀)
     residuals: Array  # (m, n)
 
 
@@ -55,6 +55,6 @@ def _residuals(centred: Centred, outcomes: Array, coefficients: Array) -> Array:
 
 
 def _refinement(regressors: Regressors, residuals: Array) -> Array:
-    """Return diag(s)⁻¹VᵀXᵀe/n, (r,): what rounding left of X in the residuals e, (n,)."""
+    """Return diag(s)⁻¹QᵀXᵀe/n, (r,): what rounding left of X in the residuals e, (n,)."""
     cross = sum(residuals[rows] @ block for rows, block in regressors.centred.blocks())
     return np.asarray(cross @ regressors.basis / len(residuals) / regressors.spectrum)

@@ -15,9 +15,10 @@ _LARGEST_NULL_ERROR = 1e-3  # the bound on that error is loose, and must not hid
 class PenaltyBasis:
     """T, (k, k), such that under β − β₀ = Tc the penalty is Σ cⱼ² over the entries not `free`.
 
-    T = diag(scale) · M. The scale gives the penalty a unit diagonal, which is all that weights
-    need. M is the identity, but for one block on the `mixed` columns of a penalty matrix. If their
-    part of the rescaled matrix is E diag(μ) Eᵀ, the block is E diag(μ)^(−½), with 1 for each μ = 0.
+    T = diag(scale) · M. The scale gives the penalty a unit diagonal, which is all that a
+    diagonal one needs. M is the identity, but for one block on the m `mixed` columns of a penalty
+    matrix. If their part of the rescaled matrix is E diag(μ) Eᵀ, the block is E diag(μ)^(−½), with
+    1 for each μ = 0.
     """
 
     scale: Array  # (k,)
@@ -63,24 +64,25 @@ class PenaltyBasis:
         magnitudes[self.mixed] = magnitudes[self.mixed] @ np.abs(self.block)
         return magnitudes
 
-    def with_null_error(self, magnitudes: Array) -> Array:
-        """Raise the magnitudes of XT's columns, (k,), until their rounding covers `null_error`.
+    def blurred_magnitudes(self, magnitudes: Array, rounding: Array) -> Array:
+        """Return `of_magnitudes`, raised until RANK_TOLERANCE covers the errors in XT's columns.
 
-        A null vector may give a constant column, as it does for B-splines. Centring then leaves
-        only that vector's error, which must count as rounding and not as a regressor.
+        Those come from the `rounding` of X's columns, (k,), and from `null_error`. A null vector
+        may give a constant column, as it does for B-splines. Centring then leaves only its error,
+        which must count as rounding and not as a regressor.
         """
-        raised = magnitudes.copy()
-        raised[self.mixed] *= max(self.null_error / RANK_TOLERANCE, 1)
-        return raised
+        errors = np.maximum(rounding, RANK_TOLERANCE)
+        errors[self.mixed] = np.maximum(errors[self.mixed], self.null_error)
+        return self.of_magnitudes(magnitudes * errors / RANK_TOLERANCE)
 
     def to_coefficients(self, penalised: Array, free: Array) -> Array:
-        """Return Tc, (k, m), for m columns c that are given as their penalised and free entries."""
+        """Return Tc, (k, j), for j columns c that are given as their penalised and free entries."""
         c = self._join(penalised, free)
         c[self.mixed] = self.block @ c[self.mixed]
         return c * self.scale[:, None]
 
     def of_root(self, penalised: Array, free: Array) -> Array:
-        """Return T⁻ᵀR, (k, m), which takes a root R of the second moments of XT to one of X's."""
+        """Return T⁻ᵀR, (k, j), which takes a root R of the second moments of XT to one of X's."""
         root = self._join(penalised, free)
         inverse_transpose = self.block / np.sum(self.block**2, axis=0)  # its columns are orthogonal
         root[self.mixed] = inverse_transpose @ root[self.mixed]

@@ -62,22 +62,22 @@ class Centred:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Regressors(ReadsOldPickles):
-    """X with Σ̂ = XᵀX/n = V diag(s) Vᵀ, for the r directions in which it varies."""
+    """X with Σ̂ = XᵀX/n = Q diag(s) Qᵀ, for the r directions in which it varies."""
 
     centred: Centred
     sigma: Array | None  # (k, k); a wide X does without this, and without `null`
     spectrum: Array  # s: (r,), ascending
-    basis: Array  # V: (k, r)
+    basis: Array  # Q: (k, r)
     null: Array | None = None  # (k, k − r), an orthonormal basis of the directions left out
 
     @cached_property
     def whitener(self) -> Array:
-        """V diag(s)^(−½), (k, r), which takes centred rows to components of variance 1."""
+        """Q diag(s)^(−½), (k, r), which takes centred rows to components of variance 1."""
         return self.basis / np.sqrt(self.spectrum)
 
     @property
     def sigma_root(self) -> Array:
-        """V diag(s)^½, (k, r), which takes those components back. Its square is Σ̂."""
+        """Q diag(s)^½, (k, r), which takes those components back. Its square is Σ̂."""
         return self.basis * np.sqrt(self.spectrum)
 
     def toward_columns(self) -> Array:
@@ -98,7 +98,7 @@ def least_squares(
 ) -> tuple[Regressors, Array, Array]:
     """Decompose X, (n, k), and regress each row y of `targets`, (m, n), on it.
 
-    Return the decomposition, the coefficients in its basis, diag(s)⁻¹VᵀXᵀy/n, (m, r), and the
+    Return the decomposition, the coefficients in its basis, diag(s)⁻¹QᵀXᵀy/n, (m, r), and the
     `magnitudes`, (k,). Those are the columns' root mean squares before anything was subtracted,
     which set their rounding error. `max_rank` is n less the number of columns partialled out.
 
@@ -124,7 +124,7 @@ def least_squares(
         spectrum, basis = decomposed
         ols, null = cross @ basis / n / spectrum, np.empty((k, 0))
     else:
-        factor = _triangular_factor(centred, targets) / np.sqrt(n)  # [R, Qᵀy]/√n
+        factor = _triangular_factor(centred, targets) / np.sqrt(n)  # R/√n
         left, singular, basis, null = decompose_factor(factor[:, :k], magnitudes)
         spectrum, ols = singular**2, factor[:, k:].T @ left / singular
     return Regressors(centred, sigma, spectrum, basis, null), ols, magnitudes
@@ -133,7 +133,7 @@ def least_squares(
 def _wide(
     centred: Centred, targets: Array, magnitudes: Array | None, max_rank: int
 ) -> tuple[Regressors, Array, Array]:
-    """Return `least_squares` with nothing of size k × k, from the SVD X/√n = U diag(d) Vᵀ.
+    """Return `least_squares` with nothing of size k × k, from the SVD X/√n = U diag(d) Qᵀ.
 
     Then s = d², and the coefficients of least norm are diag(d)⁻¹Uᵀy/√n.
     """
@@ -148,7 +148,7 @@ def _wide(
 
 
 def _triangular_factor(centred: Centred, targets: Array) -> Array:
-    """Return the first k rows of R in [X, targetsᵀ] = QR, (k, k + m), one block at a time."""
+    """Return the first k rows of R, with RᵀR = [X y]ᵀ[X y], (k, k + m), one block at a time."""
     k = len(centred.mean)
     width = k + len(targets)
     factor = np.zeros((width, width), order="F")

@@ -4,14 +4,15 @@ The rest of the library uses this notation, for a problem in standard form.
 
 ====  ==============================================================================================
 n, k  rows, and penalised columns
-r     the rank of those columns, with Σ̂ = XᵀX/n = V diag(s) Vᵀ and s of shape (r,)
-q     controls: the intercept and the unpenalised columns, partialled out of X and y already
+r     the rank of those columns, with Σ̂ = XᵀX/n = Q diag(s) Qᵀ and s of shape (r,)
+q     controls: the intercept and the unpenalised columns. In all formulas X and y have these
+      partialled out, though `Sample.X` and `Sample.y` keep their means if that is all there is.
 p     r + q, the number of parameters in OLS
-x̃ᵢ    row i whitened, (p,): its principal components diag(s)^(−½)Vᵀxᵢ, and then its controls. These
+x̃ᵢ    row i whitened, (p,): its principal components diag(s)^(−½)Qᵀxᵢ, and then its controls. These
       columns are orthogonal, so that Σᵢ x̃ᵢx̃ᵢᵀ = nI.
 uⱼ    column j of x̃ over √n, (n,), which has length 1
 eᵢ    the OLS residual
-d     the OLS offset Vᵀ(β̂_OLS − β₀), (r,)
+d     the OLS offset Qᵀ(β̂_OLS − β₀), (r,)
 zⱼ    uⱼᵀ(y − Xβ₀) = √(nsⱼ) dⱼ, the outcome's coordinate along component j
 κⱼ    sⱼ/(sⱼ + λ), the factor by which ridge with ratio λ shrinks dⱼ and zⱼ
 ====  ==============================================================================================
@@ -184,7 +185,7 @@ class Sample(ReadsOldPickles):
 
     @property
     def is_wide(self) -> bool:
-        """Whether there are as many coefficients as rows, so that OLS says nothing of the noise."""
+        """Whether k + q ≥ n. Unless the columns are collinear, OLS then fits any outcome."""
         return self.regressors.sigma is None
 
     @property
@@ -250,7 +251,7 @@ class Sample(ReadsOldPickles):
             yield rows, block
 
     def ridge_residuals(self, ratio: float) -> Array:
-        """Return the residuals of the ridge fit, e + XV((1 − κ) ∘ d), of shape (n,)."""
+        """Return the residuals of the ridge fit, e + XQ((1 − κ) ∘ d), of shape (n,)."""
         _, one_minus_kappa = shrinkage(self.regressors.spectrum, ratio)
         ols_minus_ridge = self.regressors.basis @ (one_minus_kappa * self.ols_offset)
         return np.asarray(self.residuals + self.regressors.centred.times(ols_minus_ridge[None])[0])
@@ -258,12 +259,14 @@ class Sample(ReadsOldPickles):
     def coefficients(self, ratio: ArrayLike) -> Array:
         """Return (XᵀX + nλI)⁻¹(Xᵀy + nλβ₀), of shape ``ratio.shape + (k,)``."""
         kappa, _ = shrinkage(self.regressors.spectrum, checks.ratios(ratio, "ratio"))
-        return self.reference + (kappa * self.ols_offset) @ self.regressors.basis.T  # β₀ + V(κ ∘ d)
+        return self.reference + (kappa * self.ols_offset) @ self.regressors.basis.T  # β₀ + Q(κ ∘ d)
 
 
 def _without_copies(data: Data, n_controls: int) -> Sample | None:
     """Return the sample of the distinct rows, if repeats matter and those rows can be fitted."""
-    originals = find_originals(data.X, data.y, data.X.shape[1] + data.has_intercept)
+    # A cluster bootstrap gives each copy its own dummy, so unpenalised columns need not agree.
+    compared = ~data.unpenalised | data.unpenalised.all()
+    originals = find_originals(data.X, data.y, compared, data.X.shape[1] + data.has_intercept)
     if originals is None or originals.sum() < max(n_controls, data.unpenalised.sum()) + 3:
         return None
     data = data.select(originals)

@@ -2,8 +2,8 @@
 
 The user's problem is to minimise Σᵢ wᵢ(yᵢ − a − xᵢᵀβ)² + α(β − β₀)ᵀP(β − β₀). It takes three steps.
 
-1. Centre X and y at their weighted means, which removes a, and multiply row i by √wᵢ. Write ỹ for
-   y − Xβ₀ after that.
+1. Divide w and α by the mean of w. Centre X and y at their weighted means, which removes a, and
+   multiply row i by √wᵢ. Write ỹ for y − Xβ₀ after that.
 2. Substitute β − β₀ = Tc, with the T of `PenaltyBasis`. Split the columns of XT into the penalised
    Z and the free W, and c likewise. This leaves ‖ỹ − Zc_Z − Wc_W‖² + α‖c_Z‖².
 3. Partial W out, as in the Frisch–Waugh–Lovell theorem. Let Z = WG + Z̃ and ỹ = Wg + ẏ be OLS fits.
@@ -20,11 +20,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._basics.checks import Array
-from .._basics.tolerances import NEGLIGIBLE, RANK_TOLERANCE
+from .._basics.tolerances import NEGLIGIBLE, RANK_TOLERANCE, rounding_of
 from ..inputs import Data
 from .back_transform import BackTransform
 from .penalty_basis import PenaltyBasis
 from .regressors import Centred, Regressors, least_squares
+
+_ROWS_TO_JUDGE = 200  # enough to tell which columns came in single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +55,11 @@ class _Weighted(NamedTuple):
 
 
 class _Partialled(NamedTuple):
-    """The result of step 3, for f free columns W of rank q, and m penalised ones."""
+    """The result of step 3, for f free columns W of rank q′, and m penalised ones."""
 
     free: Regressors  # W decomposed
-    rotation: Array  # (q, q) from W's principal components to the controls
-    controls: Array  # (n, q) orthogonal columns of mean square 1 that span W
+    rotation: Array  # (q′, q′) from W's principal components to the controls
+    controls: Array  # (n, q′) orthogonal columns of mean square 1 that span W
     slopes: Array  # G: (f, m)
     outcome_slopes: Array  # g: (f,)
 
@@ -80,7 +82,9 @@ def standard_form(data: Data) -> tuple[Problem, Callable[[Regressors], BackTrans
     XT, magnitudes = basis.of_columns(weighted.X), basis.of_magnitudes(weighted.magnitudes)
     Z, W = (XT[:, ~free], XT[:, free]) if free.any() else (XT, XT[:, :0])  # the second copies none
 
-    partialled = _partial_out(W, basis.with_null_error(magnitudes)[free], Z, weighted.outcome)
+    rounding = rounding_of(data.X[:: max(n // _ROWS_TO_JUDGE, 1)])
+    blurred = basis.blurred_magnitudes(weighted.magnitudes, rounding)
+    partialled = _partial_out(W, blurred[free], Z, weighted.outcome)
     controls = partialled.controls
     if data.has_intercept:
         controls = np.column_stack([controls, weighted.root_weights])
@@ -143,7 +147,7 @@ def _partial_out(W: Array, magnitudes: Array, Z: Array, outcome: Array) -> _Part
     # Prewhitening treats each control alone, so keep each close to a column where that is possible.
     rank = len(free.spectrum)
     rotation = free.toward_columns() if rank == W.shape[1] else np.eye(rank)
-    to_controls = free.whitener @ rotation  # A: (f, q)
+    to_controls = free.whitener @ rotation  # A: (f, q′)
     controls = W @ to_controls
 
     def regress(values: Array) -> Array:
@@ -196,7 +200,7 @@ def _null_exposure(
     """Return how far each slope can move, (k,), along directions that change no fitted value.
 
     A null vector v of Z̃ moves β by T[v; −Gv], so the answer is the length of that map's rows. A
-    null vector of W moves β at no penalty, and so without limit.
+    null vector of W moves β at no penalty, and so without limit. None means that X is wide.
     """
     if plain.null is None or partialled.free.null is None:
         return None

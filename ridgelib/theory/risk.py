@@ -38,7 +38,7 @@ class Criterion(ReadsOldPickles):
     """
 
     spectrum: Array  # s: (k,)
-    noise: Array  # ν: (k,), the diagonal of VᵀΩV over s, which is each direction's risk under OLS
+    noise: Array  # ν: (k,), the diagonal of QᵀΩQ over s, which is each direction's risk under OLS
     size: float
     b_squares: Array | None = None  # (k,)
 
@@ -210,12 +210,12 @@ def ellipsoid_criterion(spectrum: Array, noise: Array, radius: float) -> Criteri
 
 
 def whitened_noise(spectrum: Array, basis: Array, omega: Array) -> Array:
-    """Return νⱼ = vⱼᵀΩvⱼ/sⱼ, (r,): each principal direction's contribution to the risk of OLS."""
+    """Return νⱼ = (QᵀΩQ)ⱼⱼ/sⱼ, (r,): each principal direction's contribution to the risk of OLS."""
     return _diagonal(omega, basis) / spectrum
 
 
 def _eigenbasis(sigma: ArrayLike, omega: ArrayLike) -> tuple[Array, Array, Array]:
-    """Check both matrices. Return s, (k,), and V, (k, k), with Σ = V diag(s) Vᵀ, and Ω."""
+    """Check both matrices. Return s, (k,), and Q, (k, k), with Σ = Q diag(s) Qᵀ, and Ω."""
     sigma = checks.covariance_matrix(sigma, "sigma", definite=True)
     omega = checks.covariance_matrix(omega, "omega", len(sigma))
     # Check again in the regressors' own units, where a small one's fault is not mere rounding.
@@ -226,7 +226,7 @@ def _eigenbasis(sigma: ArrayLike, omega: ArrayLike) -> tuple[Array, Array, Array
 
 
 def _diagonal(matrix: Array, basis: Array) -> Array:
-    """Return vⱼᵀ · matrix · vⱼ, (r,), for each column of `basis`, (k, r), and never below 0."""
+    """Return the diagonal of Qᵀ · matrix · Q, (r,), for the `basis` Q, (k, r); never below 0."""
     return np.asarray(np.maximum(np.sum(basis * (matrix @ basis), axis=0), 0))
 
 

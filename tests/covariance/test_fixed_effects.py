@@ -73,7 +73,7 @@ def test_an_event_study_under_hac_names_its_blind_columns(rng, window):
 def test_a_dummy_for_one_row_is_a_blind_spot_and_plain_effects_are_not(rng, covariance, labels):
     X, y = panel(rng, law=(UNIT < 20) & (PERIOD > 14))
     flags = ols(X, y, covariance, **labels).summary().flags
-    assert not {"blind spots", "collinearity"} & flags.keys()
+    assert not {"blind spots", "collinearity", "effective periods"} & flags.keys()
     flags = ols(X.assign(strike=np.arange(1200) == 77), y, covariance, **labels).summary().flags
     assert "in strike, so" in flags["blind spots"]
 
@@ -106,3 +106,21 @@ def test_an_interval_warns_exactly_when_its_two_way_variance_is_negative():
         else:
             model.conf_int()
     assert 0 < negatives < 40
+
+
+@pytest.mark.parametrize("length", [2, 5, 60])
+def test_a_short_window_under_hac_is_named(rng, length):
+    days = np.arange(250)
+    X = pd.DataFrame({"x": rng.normal(size=250), "event": (days >= 100) & (days < 100 + length)})
+    flags = ols(X, rng.normal(size=250), "hac").summary().flags
+    assert ("event" in flags.get("effective periods", "")) == (length < 60)
+
+
+def test_independent_clusters_of_slow_regressors_are_not_called_serially_correlated(rng):
+    unit, alarms = np.arange(32 * 17) // 17, 0
+    for _ in range(100):
+        X = rng.normal(size=(32, 3))[unit] + 0.1 * rng.normal(size=(len(unit), 3))
+        y = rng.normal(size=32)[unit] + 0.3 * rng.normal(size=len(unit))
+        flags = rl.FixedRidge(covariance="cluster").fit(X, y, unit).summary().flags
+        alarms += "serial correlation" in flags
+    assert alarms <= 3  # the tests' levels add up to under 1%

@@ -45,7 +45,7 @@ def dealt(X, groups):
 
 def autoregressive_model(M):
     T = len(M)
-    c = np.array([np.trace(M, lag) / T for lag in range(min(int(T ** (1 / 3)) + 2, 12) + 1)])
+    c = np.array([np.trace(M, lag) / T for lag in range(min(int(np.cbrt(T + 0.5)) + 2, 12) + 1)])
     fits = [np.linalg.solve(linalg.toeplitz(c[:p]), c[1 : p + 1]) for p in range(1, len(c))]
 
     def bic(phi):

@@ -175,6 +175,14 @@ def test_tall_data_take_one_pass_for_omega(monkeypatch, rng, covariance):
     assert abs(np.log(quick / fit(X, y, covariance).ratio_)) < 0.11
 
 
+def test_a_row_of_leverage_one_is_guarded_on_tall_data_too(monkeypatch, rng):
+    spike = np.arange(20_500) == 0
+    X, y = np.c_[rng.normal(size=(20_500, 20)), 150 * spike], rng.normal(size=20_500) + 30 * spike
+    found = fit(X, y).ratio_
+    monkeypatch.setattr(guard, "_TALL", np.inf)
+    assert found == fit(X, y).ratio_
+
+
 def test_outlying_rows_keep_the_choice_near_that_of_leave_one_out(rng):
     for _ in range(40):
         X = rng.standard_cauchy((25, 5))

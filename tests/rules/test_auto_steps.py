@@ -50,6 +50,12 @@ def two_ways(rng, k):
     return X + shocks[:, 1:], errors + shocks[:, 0], {"groups": np.c_[FIRM, year]}
 
 
+def shared_errors(rng, k):
+    """Large clusters have large common errors, so the effect's estimate can exceed the variance."""
+    X, errors, labels = random_effects(rng, k)
+    return X, errors / 9 + (rng.normal(size=24) * np.tile([0, 1, 9], 8))[FIRM], labels
+
+
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("k", [6, 40, 130])
 @pytest.mark.parametrize(
@@ -61,6 +67,7 @@ def two_ways(rng, k):
         (panel, "hac"),
         (random_effects, "cluster"),
         (random_trends, "cluster"),
+        (shared_errors, "cluster"),
         (two_ways, "cluster"),
     ],
 )

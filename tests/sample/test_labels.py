@@ -48,7 +48,8 @@ def driscoll_kraay():
         pd.CategoricalIndex(RANKED),
         pd.CategoricalIndex(MONTHS[T], categories=MONTHS[T].unique()),
         pd.MultiIndex.from_arrays([np.arange(240), MONTHS[T].astype(str)]),
-        pd.MultiIndex.from_arrays([np.arange(240), RANKED]),
+        pd.MultiIndex.from_arrays([np.arange(240).astype(str), RANKED]),
+        pd.to_timedelta(T, "D"),
     ],
 )
 def test_an_index_gives_the_periods_even_through_a_pipeline(index):
@@ -67,6 +68,21 @@ def test_a_repeated_index_that_may_not_be_time_warns(index):
         assert_allclose(hac().fit(*data, time=T).std_errors_, driscoll_kraay())
     rl.FixedRidge().fit(frame, series)
     hac().fit(X.set_axis([f"row {j}" for j in range(240)]), Y.set_axis(3 * np.arange(240)))
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.MultiIndex.from_arrays([pd.Categorical(np.arange(240) % 5, ordered=True), 1970 + T]),
+        sorted(pd.date_range("1998", periods=240, freq="MS").strftime("%m/%d/%Y")),
+        [f"firm {j}, {1970 + t}" for j, t in enumerate(T)],
+    ],
+)
+def test_an_index_that_shows_the_rows_are_not_one_series_warns(index):
+    with pytest.warns(UserWarning, match="one long series.*time="):
+        hac().fit(X.set_axis(index), Y.to_numpy())
+    in_order = pd.date_range("1998", periods=240, freq="MS").strftime("%m/%d/%Y")
+    hac().fit(X.set_axis(in_order), Y.to_numpy())
 
 
 @pytest.mark.parametrize(

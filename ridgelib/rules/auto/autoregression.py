@@ -1,4 +1,4 @@
-"""The spectrum of the autoregression that best fits some autocovariances."""
+"""The spectral density of the autoregression that best fits some autocovariances."""
 
 import math
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ def periodogram(series: Array, size: int) -> Array:
     return np.asarray(transform.real**2 + transform.imag**2)
 
 
-def autoregressive_spectrum(autocovariances: Array, n_periods: int, size: int) -> Array:
+def autoregressive_density(autocovariances: Array, n_periods: int, size: int) -> Array:
     """Return f(ω) = σ²/|1 − Σₐ φₐ exp(−iωa)|² at the frequencies of `periodogram`, (size/2 + 1,).
 
     The coefficients φ and the innovation variance σ² are the Yule–Walker fit to c₀, …, c_L whose

@@ -42,7 +42,9 @@ def omega_if_tall(
         omega = Robust().estimate(sample)
     elif omega is None:
         omega = covariance.estimate(sample)
-    return omega if omega.leverage is not None and omega.leverage < HIGH_LEVERAGE else None
+    if omega.leverage is None or omega.leverage >= HIGH_LEVERAGE or omega.fits_a_row_exactly:
+        return None
+    return omega
 
 
 def leave_one_out_curve(sample: Sample, ratios: Array, tall_omega: ScoreVariance | None) -> Array:
@@ -52,7 +54,7 @@ def leave_one_out_curve(sample: Sample, ratios: Array, tall_omega: ScoreVariance
     return _first_order_curve(sample, ratios, tall_omega)
 
 
-def _training_error(sample: Sample, ratios: Array) -> Array:
+def _residual_sum_of_squares(sample: Sample, ratios: Array) -> Array:
     """Return ridge's residual sum of squares, RSS(λ) = ‖e‖² + Σⱼ (1 − κⱼ)²zⱼ², (g,)."""
     _, one_minus_kappa = shrinkage(sample.regressors.spectrum, ratios)
     from_shrinking = np.sum((one_minus_kappa * sample.coordinates) ** 2, axis=1)
@@ -67,7 +69,7 @@ def _first_order_curve(sample: Sample, ratios: Array, omega: ScoreVariance) -> A
     a fit at 100,000 rows about twice as fast.
     """
     kappa, _ = shrinkage(sample.regressors.spectrum, ratios)
-    return np.asarray(_training_error(sample, ratios) + 2 * kappa @ omega.noise) / sample.n
+    return np.asarray(_residual_sum_of_squares(sample, ratios) + 2 * kappa @ omega.noise) / sample.n
 
 
 def _interpolated_curve(sample: Sample, ratios: Array) -> Array:
@@ -95,8 +97,8 @@ def _interpolated_curve(sample: Sample, ratios: Array) -> Array:
     spots = slice(_SPOT_CHECKS - 1, None, len(ratios) // _SPOT_CHECKS)
     exact = leave_one_out_errors([sample], np.concatenate([nodes, ratios[spots]]))[0]
     at_nodes, at_spots = exact[:n_nodes], exact[n_nodes:]
-    log_inflation = np.log(at_nodes / _training_error(sample, nodes)) @ weights
-    curve = _training_error(sample, ratios) * np.exp(log_inflation)
+    log_inflation = np.log(at_nodes / _residual_sum_of_squares(sample, nodes)) @ weights
+    curve = _residual_sum_of_squares(sample, ratios) * np.exp(log_inflation)
     if np.abs(curve[spots] / at_spots - 1).max() < _SPOT_ERROR / sample.n:
         return np.asarray(curve)
     return np.asarray(leave_one_out_errors([sample], ratios)[0])

@@ -1,4 +1,4 @@
-"""The noise νⱼ = uⱼᵀVuⱼ along each component, where V is a model of the errors' covariance matrix.
+"""The noise νⱼ = uⱼᵀVuⱼ along each component, for a model V of the errors' covariance matrix.
 
 Each model is fitted to the matrix M of `Pilot`. Since M holds the νⱼ themselves, the fit is
 repeated. All results are in the pilot's units.
@@ -57,6 +57,8 @@ def clustered_noise(pilot: Pilot) -> Array:
     at 0 or more, and scaled down if their sum exceeds σ². Then
 
         νⱼ = σ² − Σ_c σ_c² + Σ_c σ_c² a_cj.
+
+    With two sets, a pair of rows that shares both clusters counts fully toward each σ_c².
     """
     sample, n = pilot.sample, pilot.sample.n
     exposures = np.empty((len(sample.clusters), sample.n_parameters))  # a
@@ -81,7 +83,7 @@ def clustered_noise(pilot: Pilot) -> Array:
 def heteroskedasticity(pilot: Pilot, tall_omega: ScoreVariance | None = None) -> float:
     """Return the factor by which errors are larger where X is far from its mean.
 
-    It is the mean of the squared restored residuals when weighted by leverage, over their mean:
+    It is the mean squared restored residual weighted by `Sample.leverages`, over the plain mean:
 
         (Σᵢ hᵢϱ̃ᵢ² / Σᵢ hᵢ) / (Σᵢ ϱ̃ᵢ² / n).                                                   (8)
 

@@ -24,8 +24,9 @@ _LEAST_RESIDUAL_SHARE = 1e-3  # of 1 − leverage: a row fitted exactly must not
 class Pilot:
     """The ridge fit at `ratio`, with its residuals in units of `scale`.
 
-    It absorbs a share κⱼ of the noise νⱼ along uⱼ. The noise models add that back, and so are
-    fitted to this raw picture of the errors' covariance matrix, which is never formed:
+    If its κⱼ are the true shares of signal, its squared residual along uⱼ has mean (1 − κⱼ)νⱼ,
+    which understates the noise by κⱼνⱼ. The noise models add that back, and so are fitted to this
+    raw picture of the errors' covariance matrix, which is never formed:
 
         M = ϱϱᵀ + Σ_{j≤p} κⱼνⱼ uⱼuⱼᵀ.                                                       (3)
 
@@ -51,10 +52,10 @@ class Pilot:
 
     @cached_property
     def restored_residuals(self) -> Array:
-        """Each residual at about its error's size, ϱ̃ᵢ = ϱᵢ/√(1 − κ̄hᵢ − cᵢ), (n,).
+        """Each residual at about its error's size, ϱ̃ᵢ = ϱᵢ/√(1 − κ̄hᵢ − hᵢ′), (n,).
 
-        Here hᵢ and cᵢ are the row's OLS leverages on the components and on the controls, and κ̄ is
-        the mean κⱼ of the components. So κ̄hᵢ + cᵢ is about its leverage in the pilot.
+        Here hᵢ and hᵢ′ are the row's OLS leverages on the components and on the controls, and κ̄ is
+        the mean κⱼ of the components. So κ̄hᵢ + hᵢ′ is about its leverage in the pilot.
         """
         sample = self.sample
         leverages = self.kappa[: sample.rank].mean() * sample.leverages

@@ -17,7 +17,7 @@ from ..._moved import ReadsOldPickles
 
 # The prior probability of each tilt γ. The paper's spherical prior is γ = 1.
 TILTS = {-0.5: 0.05, 0.0: 0.1, 0.5: 0.15, 1.0: 0.5, 1.5: 0.15, 2.0: 0.05}
-# The prior on η₀ is uniform in the mean share to this power, and so needs no units. A power just
+# The prior on η₀ is uniform in m̄^0.9, for the mean share m̄, and so needs no units. A power just
 # below 1 leans a little toward no signal.
 _PRIOR_POWER = 0.9
 _SIZE_STEP = 0.25  # of the grid of log η₀
@@ -54,6 +54,8 @@ def posterior(spectrum: Array, z: Array, noise: Array, dof: float) -> tuple[Arra
     freedom. By the law of total variance, the second result is
 
         Σⱼ (E[mⱼ]νⱼ + Var(mⱼ)zⱼ²).
+
+    That holds the νⱼ at their estimates. It only shifts the risk, and has no part in the choice.
     """
     level = max(noise.mean(), _LEAST_LEVEL)  # from here on, variances are in this unit
     squares, noise = z**2 / level, np.maximum(noise / level, ZERO_VARIANCE)
@@ -75,7 +77,7 @@ def posterior(spectrum: Array, z: Array, noise: Array, dof: float) -> tuple[Arra
 
 
 def _signal_variances(spectrum: Array, tilt: float, observed: Array) -> Array:
-    """Return ηⱼ = η₀sⱼ^γ/mean(s^γ) on a geometric grid of sizes η₀, (sizes, r).
+    """Return ηⱼ = η₀sⱼ^γ for a grid of η₀, (sizes, r), which is geometric in the mean of the ηⱼ.
 
     The grid ends once every ηⱼ is far above `observed`, (r,), where the likelihood has died away.
     """

@@ -40,10 +40,11 @@ class Auto(UsesCovariance):
     :math:`\eta_0`, γ and the level of the noise to get the share :math:`m_j` of :math:`z_j` that is
     signal. The ratio minimises :math:`\sum_j (s_j/(s_j+\lambda) - m_j)^2 z_j^2`. For independent
     rows it must also come within a factor 1 + 2/n of the least leave-one-out error. Past 20,000
-    rows, none of high leverage, that error is taken to first order in the leverages.
+    rows and 4k², none of high leverage, that error is taken to first order in the leverages.
 
     The rule is ours, not the paper's. It works when k ≥ n. If rows are repeated exactly, as in a
-    bootstrap sample, and fewer than ten for each coefficient are distinct, it uses one of each.
+    bootstrap sample, and at most ten for each coefficient are distinct, it uses one of each. It
+    leaves in a few stray copies, and rows of discrete regressors that coincide.
 
     Parameters
     ----------
@@ -64,7 +65,7 @@ class Auto(UsesCovariance):
     def choose(
         self, sample: Sample, omega: ScoreVariance | None = None
     ) -> tuple[float, PosteriorRisk]:
-        """Return the chosen ratio, and the risk that it minimises.
+        """Return the chosen ratio, and the risk that it minimises among the ratios allowed.
 
         `omega` is this covariance's Ω̂ for the sample, if the caller has it. Only tall data use it.
         """
@@ -75,7 +76,7 @@ class Auto(UsesCovariance):
             raise ValueError(
                 f"X has {sample.n} sample(s), too few to tell signal from noise; pass more rows."
             )
-        # OLS fits wide data exactly whatever the noise, so there only a zero outcome is noise-free.
+        # Wide X can fit any noise exactly, so there only a zero outcome counts as noise-free.
         noisy = sample.residuals.any() or (sample.is_wide and z.any())
         if sample.rank == 0 or not noisy:
             return 0.0, PosteriorRisk(spectrum, z, np.ones_like(z), 0.0)
@@ -99,7 +100,7 @@ class Auto(UsesCovariance):
 
 
 def ratio_grid(sample: Sample) -> Array:
-    """Return ascending ratios, (g,), a step of 0.1 apart in log λ, from 10⁴ s_max to c · s_min.
+    """Return ascending ratios, (g,), a step of 0.1 apart in log λ, from above c·s_min to 10⁴ s_max.
 
     Here c is 10⁻⁶, or σ̂/(100‖y − Xβ₀‖) if that is less. Ridge at the ratio c · s_min moves the
     fitted values by at most c‖y − Xβ₀‖, so its bias is lost in the noise.

@@ -4,7 +4,11 @@ All is done with periodograms, so that nothing is T × T. For a series a of T pe
 zeros to length N, write I_a(ω) = |Σₜ aₜ exp(−iωt)|² at the N Fourier frequencies ω. Then
 
 - the inverse FFT of I_a is Σₜ aₜaₜ₋ℓ, at each lag ℓ;
-- if V is the covariance matrix of a stationary series with spectrum f, aᵀVa = (1/N) Σ_ω I_a(ω)f(ω).
+- if V is the covariance matrix of a series with spectral density f, then
+  aᵀVa ≈ (1/N) Σ_ω I_a(ω)f(ω). The sum adds the autocovariances at lags N − ℓ, N + ℓ and so on to
+  that at lag ℓ. That matters only in a short series near a unit root, whose noise it overstates.
+
+Beyond 4,096 periods, I_a is summed over pieces, which leaves out the products that straddle two.
 
 A real series has a symmetric periodogram, so arrays hold only the F = N/2 + 1 frequencies up to π.
 """
@@ -16,8 +20,9 @@ from scipy import fft
 
 from ..._basics.blocks import row_blocks, slices, sum_by
 from ..._basics.checks import Array
+from ..._basics.tolerances import NEGLIGIBLE
 from ...sample import Sample
-from .autoregression import autoregressive_spectrum, periodogram
+from .autoregression import autoregressive_density, periodogram
 from .pilot import ROUNDS, Pilot
 
 _SEGMENT = 4096  # periodograms of pieces this long are added up, which keeps the time linear in T
@@ -35,7 +40,7 @@ def serial_noise(pilot: Pilot) -> Array:
 
            c_ℓ = (1/T) Σₜ (ϱ̄ₜϱ̄ₜ₋ℓ + Σⱼ κⱼνⱼ ūₜⱼūₜ₋ℓ,ⱼ).                                       (5)
 
-    2. Fit an autoregression to them, as in (6), and let f be its spectrum.
+    2. Let f be the spectral density that `autoregressive_density` fits to them.
     3. Set νⱼ = (1/N) Σ_ω I_ūⱼ(ω)f(ω) + wⱼσ_w².
 
     The last term is a panel's. There wⱼ = 1 − ‖ūⱼ‖² is the part of uⱼ that varies within periods,
@@ -54,13 +59,13 @@ def serial_noise(pilot: Pilot) -> Array:
     is_panel = n_periods < sample.n
     within = np.maximum(1 - of_components @ frequency_weights, 0)  # w
     within_squares = max(pilot.sum_of_squares - by_period @ by_period, 0)
-    lags = min(int(n_periods ** (1 / 3)) + 2, _MOST_LAGS, n_periods - 1)
+    lags = min(int(n_periods ** (1 / 3) + NEGLIGIBLE) + 2, _MOST_LAGS, n_periods - 1)
     noise = np.zeros(sample.n_parameters)
     for _ in range(ROUNDS):
         absorbed = pilot.kappa * noise
         lagged_products = fft.irfft(of_residuals + absorbed @ of_components, size)
-        spectrum = autoregressive_spectrum(lagged_products[: lags + 1] / n_periods, n_periods, size)
-        noise = of_components @ (frequency_weights * spectrum)
+        density = autoregressive_density(lagged_products[: lags + 1] / n_periods, n_periods, size)
+        noise = of_components @ (frequency_weights * density)
         if is_panel:
             within_variance = (within_squares + absorbed @ within) / (sample.n - n_periods)  # σ_w²
             noise += within * within_variance
