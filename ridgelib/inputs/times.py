@@ -65,13 +65,12 @@ def _warn_of_a_hidden_panel(X: Any, indexes: dict[str, Any]) -> None:
     for name, index in indexes.items():
         if index.nlevels > 1:
             found = "several date levels" if _time_levels(index) else "no date level"
-            doubts.append((f"{name} has a MultiIndex with {found}", "X.index.get_level_values(1)"))
+            example = f"{name}.index.get_level_values('year')"
+            doubts.append((f"{name} has a MultiIndex with {found}", example))
         elif not index.is_unique:
             doubts.append((f"{name}'s index repeats, but is not of dates", f"{name}.index"))
         elif index.dtype.kind in "OU" and dates.years_out_of_order(index):
-            doubts.append(
-                (f"{name}'s index is text whose years are out of order", "years_or_dates")
-            )
+            doubts.append((f"{name}'s index is text whose years are out of order", "dates"))
     for column in frames.stored_index(X):
         values = np.asarray(X[column])
         if values.dtype.kind not in "iu" or len(np.unique(values)) < len(values):
@@ -79,7 +78,7 @@ def _warn_of_a_hidden_panel(X: Any, indexes: dict[str, Any]) -> None:
     if doubts:
         cause, example = doubts[0]
         checks.warn(
-            f"{cause}, so HAC takes the rows as one long series. For a panel, pass each row's "
+            f"{cause}, so HAC takes the rows as one long series. Pass each row's own "
             f"period, as in fit(X, y, time={example}). To confirm one series in row order, pass "
             "time=range(len(y))."
         )

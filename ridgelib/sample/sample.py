@@ -86,7 +86,11 @@ class Sample(ReadsOldPickles):
         groups: ArrayLike | None = None,
         time: ArrayLike | None = None,
     ) -> "Sample":
-        """Check and decompose X (n, k) and y (n,). The options are as in `BaseRidge`."""
+        """Check and decompose X (n, k) and y (n,). The options are as in `BaseRidge`.
+
+        A sample cannot know whether a rule will use the order of time, so it does not warn of gaps
+        or of an index that leaves that order in doubt. Pass `time` for a panel.
+        """
         data = read(
             X, y, reference=reference, fit_intercept=fit_intercept, groups=groups, time=time
         )
