@@ -1,34 +1,20 @@
 """Programs and pickles from an earlier release keep working."""
 
-import json
 import pickle
-from pathlib import Path
 
 import numpy as np
 import program
 import pytest
 from numpy.testing import assert_allclose
+from recorded import Recorded
 from sklearn.base import clone
 
 import ridgelib as rl
 
-RELEASE = Path(__file__).with_name("8f7364a")
-NUMBERS = json.loads((RELEASE / "numbers.json").read_text())
+RELEASE = Recorded("8f7364a")
+NUMBERS, load, assert_as_released = RELEASE.numbers, RELEASE.load, RELEASE.assert_as_released
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-
-
-def load(name):
-    return pickle.loads((RELEASE / f"{name}.pickle").read_bytes())
-
-
-def assert_as_released(found, part):
-    assert found.keys() == NUMBERS[part].keys()
-    for name, expected in NUMBERS[part].items():
-        if np.asarray(expected).dtype.kind == "U" or not np.size(expected):
-            assert list(found[name]) == expected, (part, name)
-        else:
-            assert_allclose(found[name], expected, rtol=1e-8, atol=1e-12, err_msg=f"{part}, {name}")
 
 
 def test_the_released_program_gives_the_released_numbers():

@@ -1,39 +1,24 @@
 """Programs and pickles from release 517710c keep working."""
 
-import json
 import pickle
 import sys
-from pathlib import Path
 
 import joblib
-import numpy as np
 import pytest
 import second_program as program
 from numpy.testing import assert_allclose
+from recorded import Recorded
 from sklearn.base import clone
 
-RELEASE = Path(__file__).with_name("517710c")
-NUMBERS = json.loads((RELEASE / "numbers.json").read_text())
+RELEASE = Recorded(
+    "517710c", single_precision=[("auto-hac", "risk_curve"), ("auto-panel", "risk_curve")]
+)
+NUMBERS, load, assert_as_released = RELEASE.numbers, RELEASE.load, RELEASE.assert_as_released
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning"),
     pytest.mark.filterwarnings("ignore:The scores are serially"),  # one panel serves every model
 ]
-
-
-def load(name):
-    return pickle.loads((RELEASE / f"{name}.pickle").read_bytes())
-
-
-def assert_as_released(found, part):
-    assert found.keys() == NUMBERS[part].keys()
-    for name, expected in NUMBERS[part].items():
-        if np.asarray(expected).dtype.kind == "U" or not np.size(expected):
-            assert list(found[name]) == expected, (part, name)
-        else:
-            # That release took the spectra behind this one curve in single precision.
-            rtol = 1e-6 if name == "risk_curve" and part in ("auto-hac", "auto-panel") else 1e-8
-            assert_allclose(found[name], expected, rtol=rtol, atol=1e-12, err_msg=f"{part}, {name}")
 
 
 def test_the_released_program_gives_the_released_numbers():
@@ -75,8 +60,8 @@ def test_a_stored_study_opens_and_its_design_runs_again(name):
 
 
 def test_what_joblib_stored():
-    assert_as_released(program.describe(joblib.load(RELEASE / "auto.joblib")), "auto")
-    study = joblib.load(RELEASE / "study-dgp1.joblib")
+    assert_as_released(program.describe(joblib.load(RELEASE.folder / "auto.joblib")), "auto")
+    study = joblib.load(RELEASE.folder / "study-dgp1.joblib")
     assert_as_released(program.describe_study(study), "study-dgp1")
 
 
