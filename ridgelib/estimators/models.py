@@ -14,7 +14,7 @@ from .fit import Choice, Fit
 class AutoRidge(BaseRidge):
     """Ridge regression that chooses its own penalty, with no bound or prior from you.
 
-    It learns the size of the signal, its outcome_norm over the principal directions of X and the
+    It learns the size of the signal, its spread over the principal directions of X and the
     dependence of the errors, and picks the penalty of least expected loss; `rules.Auto` has the
     formula. The rule is ours, and the paper's theorems do not cover it.
 
