@@ -38,8 +38,8 @@ class Clustered(CovarianceEstimator):
             if (eigenvalues < -NEGLIGIBLE * eigenvalues.max(initial=0)).any():
                 omega, unrepaired = _repair(omega, sample), omega
         description = f"clustered, {' and '.join(map(str, counts))} clusters"
-        if sample.nested_effects:
-            description += f"; {sample.nested_effects} nested fixed effects not counted"
+        if sample.n_nested:
+            description += f"; {sample.n_nested} nested fixed effects not counted"
         return ScoreVariance(
             omega,
             description,
@@ -60,7 +60,7 @@ def _one_way(sample: Sample, codes: Codes) -> Array:
     """
     scores = sum_by(codes, sample.whitened_rows(), sample.residuals)  # ψ: (G, p)
     n, n_clusters = sample.n, len(scores)
-    counted = sample.n_parameters - sample.nested_effects  # p′
+    counted = sample.n_parameters - sample.n_nested  # p′
     correction = n_clusters / (n_clusters - 1) * (n - 1) / (n - counted)
     return np.asarray(correction / n * (scores.T @ scores))
 

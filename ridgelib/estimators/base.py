@@ -158,7 +158,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         omega = None if sample.is_wide else covariance.estimate(sample)
         choice = self._choose(Grounds(sample, covariance, omega, data.total_weight))
 
-        grouped = blind_spots.grouped_columns(data, dependence)
+        grouped = blind_spots.grouped_columns(data, sample, dependence)
         fit = Fit.of(data, sample, back_transform(sample.regressors), omega, choice, grouped)
         fit = replace(fit, row_flags=diagnostics.row_flags(data, sample, fit, dependence))
         if choice.tuned and diagnostics.copies_hide_the_noise(sample):

@@ -11,21 +11,23 @@ from .._basics.checks import Array
 from .._basics.tolerances import TINY, ZERO_VARIANCE
 from ..covariance import Dependence
 from ..inputs import Data
-from ..sample import confined_columns, nested_effects
+from ..sample import Sample, confined_columns, nested_effects
 from .fit import Fit, GroupedColumns, quadratic_forms
 
 _QUIET = 0.01  # a variance below this share of the homoskedastic one is a blind spot
 
 
-def grouped_columns(data: Data, dependence: Dependence) -> GroupedColumns:
+def grouped_columns(data: Data, sample: Sample, dependence: Dependence) -> GroupedColumns:
     """Find the unpenalised columns whose scores sum to zero in the groups that Ω̂ is built from."""
     candidates = data.unpenalised
     if dependence is Dependence.HOMOSKEDASTIC or not candidates.any():
         return GroupedColumns(np.zeros_like(candidates), np.zeros_like(candidates))
-    periods = data.periods if dependence is Dependence.SERIAL else None
-    groupings = data.clusters or (np.arange(len(data.y)) if periods is None else periods,)
-    # Dummies that subdivide periods, as an event study's do, are what the user came to read.
-    effects = nested_effects(data.X, candidates, groupings, finer=bool(data.clusters))
+    groups = sample.period_codes if dependence is Dependence.SERIAL else np.arange(sample.n)
+    groupings = sample.clusters or (groups,)
+    effects = sample.cluster_effects
+    if effects is None:
+        # Dummies that subdivide periods, as an event study's do, are what the user came to read.
+        effects = nested_effects(data.X, candidates, groupings, finer=False)
     return GroupedColumns(effects.columns, confined_columns(data.X, candidates, groupings))
 
 

@@ -139,9 +139,9 @@ def _effective_periods(sample: Sample, fit: Fit) -> dict[str, str]:
 
     The scores of a short window sum to zero, and a kernel that spans the window adds them all up.
     """
-    periods = np.arange(sample.n) if sample.periods is None else sample.periods
+    judged = fit.transform.unpenalised & ~fit.nuisance
     few = max(_FEW_EFFECTIVE, 2 * (fit.omega().lags + 1))
-    found = _resting_on_few(sample, fit, [periods], fit.transform.unpenalised & ~fit.nuisance, few)
+    found = _resting_on_few(sample, fit, [sample.period_codes], judged, few)
     if not found:
         return {}
     return {

@@ -21,9 +21,8 @@ _JITTER = (
 
 def consecutive_folds(sample: Sample, count: int) -> Codes:
     """Give each row one of `count` folds, (n,), so that a fold is a stretch of whole periods."""
-    periods = np.arange(sample.n) if sample.periods is None else sample.periods
     size, larger = divmod(sample.n_periods, count)  # the first `larger` folds have one more
-    return np.repeat(np.arange(count), size + (np.arange(count) < larger))[periods]
+    return np.repeat(np.arange(count), size + (np.arange(count) < larger))[sample.period_codes]
 
 
 def cluster_folds(sample: Sample, codes: Codes, count: int) -> Codes:

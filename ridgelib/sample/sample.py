@@ -35,7 +35,7 @@ from .._basics.tolerances import LARGEST
 from .._moved import ReadsOldPickles
 from ..inputs import Data, read
 from .copies import find_originals
-from .effects import nested_effects
+from .effects import FixedEffects, nested_effects
 from .ols import fit_ols
 from .regressors import Regressors
 from .standard_form import Problem, standard_form
@@ -73,7 +73,7 @@ class Sample(ReadsOldPickles):
     periods: Codes | None = None  # (n,); None if each row is a period, and they come in order
     partialled: Array | None = None  # the controls, unless they are only an intercept
     partialled_intercept: bool = False
-    nested_effects: int = 0  # how many of the controls are fixed effects nested in the clusters
+    cluster_effects: FixedEffects | None = None  # the controls that are nested in the clusters
     distinct: "Sample | None" = None  # the sample without its repeated rows, if those matter
 
     @staticmethod
@@ -102,11 +102,12 @@ class Sample(ReadsOldPickles):
         (sample,) = Sample.for_each_outcome(problem)
         if np.abs(sample.ols_offset).max(initial=0) > LARGEST:
             raise ValueError("y is so large beside X that coefficients cannot be squared; rescale.")
+        effects = nested_effects(data.X, data.unpenalised, data.clusters)
         return replace(
             sample,
             clusters=data.clusters,
             periods=data.periods,
-            nested_effects=nested_effects(data.X, data.unpenalised, data.clusters).rank,
+            cluster_effects=effects if data.clusters else None,
             distinct=_without_copies(data, sample.n_controls),
         )
 
@@ -162,6 +163,16 @@ class Sample(ReadsOldPickles):
     def n_periods(self) -> int:
         """The number T of periods, which is n unless rows share them."""
         return self.n if self.periods is None else int(self.periods.max()) + 1
+
+    @property
+    def period_codes(self) -> Codes:
+        """Each row's period, (n,), which is its position unless `periods` says otherwise."""
+        return np.arange(self.n) if self.periods is None else self.periods
+
+    @property
+    def n_nested(self) -> int:
+        """How many of the controls are fixed effects nested in the clusters."""
+        return 0 if self.cluster_effects is None else self.cluster_effects.rank
 
     @property
     def residual_dof(self) -> int:
