@@ -39,6 +39,8 @@ def nonnegative(value: Any, name: str) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be one number, not {value!r}; pass a value of 0 or more.")
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise ValueError(f"{name} is too large for a float; pass np.inf or a smaller value.")
     if math.isnan(value):
         raise ValueError(f"{name} is NaN; pass a value of 0 or more.")
     if value < 0:
@@ -82,7 +84,7 @@ def real_array(value: Any, name: str, *, allow_infinite: bool = False) -> Array:
         if raw.dtype.kind not in "biufO":
             raise TypeError(f"its dtype is {raw.dtype}")
         array = raw.astype(float)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} is not an array of real numbers ({error}); pass one.") from None
     if np.isnan(array).any() or is_masked(value):
         raise ValueError(f"{name} contains NaN; replace the missing entries with numbers.")

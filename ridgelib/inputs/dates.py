@@ -24,6 +24,7 @@ _FIELDS = {"Y": (1500, 2199), "y": (0, 99), "q": (1, 4), "m": (1, 12), "w": (1, 
 _ISO_DATE = re.compile(r"\d{4}([-/]\d\d([-/]\d\d([ T].*)?)?|[-: ]?([Qq]\d|[MmWw]\d\d))")
 _ENDS_IN_A_YEAR = re.compile(r".*\D((?:19|20)\d\d)")
 _WHOLE = 1e-3  # 2010.1 × 10 is this close to a whole number, even from single precision
+_LARGEST_EXACT = 2**53  # a float drops the last digits of a larger integer, such as a timestamp
 _LONG_STEP = 1.5  # times the usual one: months differ by less, and a skipped period doubles it
 
 
@@ -67,7 +68,7 @@ def years_out_of_order(labels: Iterable[Any]) -> bool:
 def count_gaps(labels: NDArray[Any]) -> int:
     """Count the places where some sorted, distinct labels skip a period; 0 if that is unknown."""
     steps = np.diff(_positions(labels))
-    if len(steps) < 2:
+    if len(steps) < 2 or not (steps > 0).any():
         return 0
     usual = np.quantile(steps[steps > 0], 0.25, method="lower")  # week 53 ties with week 1
     return int(np.sum(steps > _LONG_STEP * usual))
@@ -77,9 +78,12 @@ def _positions(labels: NDArray[Any]) -> Array:
     """Place the labels on a line, evenly if no period is skipped. Empty if they cannot be."""
     first = labels[0]
     if labels.dtype.kind == "M":
-        return _without_weekends((labels - first).astype("m8[us]") / np.timedelta64(1, "D"))
-    if labels.dtype.kind == "m":
-        return np.asarray(labels.astype(float))
+        dates = labels.astype(np.promote_types(labels.dtype, "M8[D]"))  # months have no one length
+        # Step by step, since centuries overflow in nanoseconds.
+        days = np.cumsum(np.diff(dates, prepend=dates[0]) / np.timedelta64(1, "D"))
+        return _without_weekends(days)
+    if labels.dtype.kind == "m" or (labels.dtype.kind in "iu" and first > _LARGEST_EXACT):
+        return np.asarray((labels - first).astype(float))
     if isinstance(first, datetime.date):
         return _without_weekends(np.array([(x - first).total_seconds() / 86400 for x in labels]))
     if hasattr(first, "ordinal"):  # a pandas Period

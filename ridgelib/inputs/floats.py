@@ -165,3 +165,5 @@ def _column(column: Any, name: str) -> Array:
         return np.array([np.nan if is_missing(value) else float(value) for value in values])
     except TypeError as error:
         raise TypeError(f"{name} is not numeric ({error}); convert it or drop it.") from None
+    except OverflowError:
+        raise ValueError(f"{name} holds a number too large for a float; rescale it.") from None

@@ -29,6 +29,8 @@ def read_weights(sample_weight: Any, X: Any) -> Array:
         )
     if not weights.any():
         raise ValueError("sample_weight is zero in every row; give some rows a positive weight.")
+    if weights.max() > np.finfo(float).max / len(weights):
+        raise ValueError("sample_weight is too large to add up; divide it by its largest entry.")
     return weights
 
 

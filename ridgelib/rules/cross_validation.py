@@ -110,7 +110,7 @@ class LeaveOneOutSearch:
         self.grid = self.nodes = grid
         self.interpolate = None
         logs = np.log(grid)
-        span = logs.max() - logs.min()
+        span = logs.max() - logs.min() if np.isfinite(logs).all() else 0.0
         n_nodes = _NODES_PER_UNIT * span + _EXTRA_NODES
         if span > 0 and n_nodes + 1 < len(grid):
             points = 2 * (logs - logs.min()) / span - 1

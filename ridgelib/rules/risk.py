@@ -88,6 +88,8 @@ class IsotropicMinimax(Minimax):
 
         All directions then shrink alike, and so act as one whose noise is tr(Ω̂)/σ̂ₓ².
         """
+        if sample.rank == 0:  # no direction is left to average over
+            return super().criterion(sample, noise)
         spectrum = sample.regressors.spectrum
         level = spectrum.sum(keepdims=True) / sample.k
         return Criterion(level, noise @ spectrum / level, self.radius)
@@ -103,7 +105,7 @@ class AdjustedMinimax(Minimax):
 
     def __call__(self, sample: Sample) -> float:
         """Return the chosen ratio."""
-        inflation = sample.n / sample.residual_dof
+        inflation = self._inflation(sample)
         criterion = self.criterion(sample, self._noise(sample))
         if self.grid is None:
             return minimise(criterion) / inflation
@@ -114,8 +116,14 @@ class AdjustedMinimax(Minimax):
 
         The adjustment multiplies each sⱼ and each νⱼ by n/(n − k).
         """
-        inflation = sample.n / sample.residual_dof
+        inflation = self._inflation(sample)
         return Criterion(inflation * sample.regressors.spectrum, inflation * noise, self.radius)
+
+    def _inflation(self, sample: Sample) -> float:
+        """Return n/(n − p), which is the paper's n/(n − k) for X of full rank and no intercept."""
+        if sample.residual_dof == 0:
+            sample.require_residuals("AdjustedMinimax")
+        return sample.n / sample.residual_dof
 
 
 class AverageRisk(RiskRule):
