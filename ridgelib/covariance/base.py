@@ -36,12 +36,16 @@ class ScoreVariance:
     periods: int | None = None
     # For clusters
     clusters: int | None = None  # the smaller number, if there are two sets
-    repaired: bool = False
     unrepaired: Array | None = None  # `whitened` before its negative eigenvalues were removed
     # For independent rows
     leverage: float | None = None  # the largest that is below 1
     leverage_corrected: bool = False
     fits_a_row_exactly: bool = False  # some leverage is 1
+
+    @property
+    def repaired(self) -> bool:
+        """Whether a two-way estimate had negative eigenvalues."""
+        return self.unrepaired is not None
 
     @property
     def penalised(self) -> Array:

@@ -41,12 +41,7 @@ class Clustered(CovarianceEstimator):
         if sample.n_nested:
             description += f"; {sample.n_nested} nested fixed effects not counted"
         return ScoreVariance(
-            omega,
-            description,
-            sample.rank,
-            clusters=min(counts),
-            repaired=unrepaired is not None,
-            unrepaired=unrepaired,
+            omega, description, sample.rank, clusters=min(counts), unrepaired=unrepaired
         )
 
 

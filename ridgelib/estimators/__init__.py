@@ -5,7 +5,7 @@ The result is a `Fit`, which holds no rows. From it come the `intervals` and the
 
 The summary's `cautions` draw on `diagnostics` of the rows, on `blind_spots` in Ω̂, and on
 `contradictions` between the data and a bound or prior. `bounds` reads the ways to limit the
-coefficients, and `upgrade` opens the first release's pickles.
+coefficients, and `upgrade` opens earlier releases' pickles.
 """
 
 from .base import BaseRidge

@@ -34,10 +34,10 @@ def grouped_columns(data: Data, sample: Sample, dependence: Dependence) -> Group
 def blind_columns(fit: Fit) -> NDArray[np.intp]:
     """Return the slopes that are confined to one group, or whose OLS variance is nearly zero."""
     blind = _relative_variances(fit, 0.0, fit.omega().whitened) < _QUIET
-    if fit.grouped is not None and fit.error_variance:
+    if fit.error_variance:
         blind |= fit.grouped.confined
     blind[negative_variances(fit, 0.0)] = False  # those have a caution of their own
-    return np.flatnonzero(blind & ~fit.nuisance)
+    return np.flatnonzero(blind & ~fit.grouped.effects)
 
 
 def blind_directions(fit: Fit, threshold: float = _QUIET) -> int:
@@ -60,11 +60,11 @@ def lacks_rank(fit: Fit) -> bool:
 
 def negative_variances(fit: Fit, ratio: float | Array) -> NDArray[np.intp]:
     """Return the slopes whose two-way variance was not positive until Ω̂ was repaired."""
-    estimate = fit.omega()
-    if not estimate.repaired:
+    unrepaired = fit.omega().unrepaired
+    if unrepaired is None:
         return np.empty(0, np.intp)
-    before = estimate.whitened if estimate.unrepaired is None else estimate.unrepaired
-    return np.flatnonzero((_relative_variances(fit, ratio, before) < ZERO_VARIANCE) & ~fit.nuisance)
+    negative = _relative_variances(fit, ratio, unrepaired) < ZERO_VARIANCE
+    return np.flatnonzero(negative & ~fit.grouped.effects)
 
 
 def _relative_variances(fit: Fit, ratio: float | Array, whitened: Array) -> Array:

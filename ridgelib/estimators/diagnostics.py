@@ -125,7 +125,7 @@ def _clear_correlation(
 
 def _effective_clusters(sample: Sample, fit: Fit) -> dict[str, str]:
     """Name the slopes that rest on a few clusters."""
-    found = _resting_on_few(sample, fit, sample.clusters, ~fit.nuisance, _FEW_EFFECTIVE)
+    found = _resting_on_few(sample, fit, sample.clusters, ~fit.grouped.effects, _FEW_EFFECTIVE)
     if not found:
         return {}
     return {
@@ -139,7 +139,7 @@ def _effective_periods(sample: Sample, fit: Fit) -> dict[str, str]:
 
     The scores of a short window sum to zero, and a kernel that spans the window adds them all up.
     """
-    judged = fit.transform.unpenalised & ~fit.nuisance
+    judged = fit.transform.unpenalised & ~fit.grouped.effects
     few = max(_FEW_EFFECTIVE, 2 * (fit.omega().lags + 1))
     found = _resting_on_few(sample, fit, [sample.period_codes], judged, few)
     if not found:

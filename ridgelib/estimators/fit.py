@@ -82,8 +82,8 @@ class Fit(ReadsOldPickles):
     estimate: ScoreVariance | None  # None if the distinct rows leave no residuals
     choice: Choice
     transform: BackTransform
+    grouped: GroupedColumns
     row_flags: dict[str, str] = field(default_factory=dict)
-    grouped: GroupedColumns | None = None  # None in fits stored before this was recorded
 
     @staticmethod
     def of(
@@ -125,11 +125,6 @@ class Fit(ReadsOldPickles):
     def coordinates(self) -> Array:
         """The coordinates zⱼ = √(nsⱼ) dⱼ of y − Xβ₀ along the penalised components, (r,)."""
         return np.asarray(math.sqrt(self.n) * np.sqrt(self.spectrum) * self.ols_offset)
-
-    @property
-    def nuisance(self) -> NDArray[np.bool_]:
-        """Which columns are fixed effects whose own standard errors call for no caution, (k,)."""
-        return self.transform.unpenalised if self.grouped is None else self.grouped.effects
 
     @property
     def unidentified(self) -> NDArray[np.bool_]:

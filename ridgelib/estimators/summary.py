@@ -100,11 +100,9 @@ def _notes(fit: Fit, bound: Bound | None) -> list[str]:
         notes.append(
             f"Lower and upper are 95% intervals that allow for the worst-case bias{student}."
         )
-    if fit.grouped is not None and fit.grouped.effects.any():
+    if fit.grouped.effects.any():
         groups = "clusters" if clusters else "periods"
         notes.append(f"Ω̂ cannot measure the noise in the fixed effects within the {groups}.")
-    elif fit.grouped is None and clusters and fit.transform.controls.shape[1] >= clusters - 1:
-        notes.append("Clustering cannot measure the noise in the clusters' own dummies.")
     if math.isinf(fit.choice.ratio):
         which = "penalised " if fit.transform.controls.size else ""
         notes.append(f"The penalty is infinite, so the {which}coefficients equal the reference.")

@@ -32,6 +32,24 @@ def stored_by_the_first(program):
     }
 
 
+def panel_fits():
+    """Return fits with fixed effects, whose cautions later releases work out differently."""
+    rng = np.random.default_rng(0)
+    unit, period = np.divmod(np.arange(36), 6)
+    X = np.c_[rng.normal(size=(36, 2)), np.eye(6)[unit, 1:], np.eye(6)[period, 1:]]
+    y = X[:, 0] + rng.normal(size=36)
+
+    def fit(covariance, unpenalized=range(2, 12), **labels):
+        return rl.FixedRidge(1, covariance=covariance, unpenalized=unpenalized).fit(X, y, **labels)
+
+    return {
+        "one-way": fit("cluster", groups=unit),
+        "two-way": fit("cluster", groups=np.c_[unit, period]),
+        "periods": fit("hac", time=period),
+        "no effects": fit("cluster", [0], groups=np.arange(36) % 7),
+    }
+
+
 def stored_by_the_second(program):
     import cloudpickle
 
@@ -43,6 +61,7 @@ def stored_by_the_second(program):
         program.describe_sample(name, sample)
         stored[f"sample-{name}"] = sample
     return stored | {
+        "panels": {name: (model, model.summary()) for name, model in panel_fits().items()},
         "rules": program.rules("clusters"),
         "design": program.designs()["autoregressive"],
         "summary": stored["minimax-r2"].summary(max_r2=0.2),

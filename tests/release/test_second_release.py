@@ -37,6 +37,17 @@ def test_a_stored_estimator_predicts_summarises_prints_and_refits(name):
         assert_as_released(program.describe(again), name)
 
 
+@pytest.mark.parametrize("name", ["one-way", "two-way", "periods", "no effects"])
+def test_a_stored_panel_keeps_its_table_and_its_cautions(name):
+    model, as_released = load("panels")[name]
+    for each in (model, pickle.loads(pickle.dumps(model))):
+        summary = each.summary()
+        assert summary.table.rows == as_released.table.rows
+        assert summary.flags.keys() == as_released.flags.keys()
+        assert ("repaired" in summary.flags) == (name == "two-way")
+        assert any("fixed effects" in note for note in summary.notes) == (name != "no effects")
+
+
 @pytest.mark.parametrize("name", program.wide_models())
 def test_a_stored_wide_fit(name):
     assert_as_released(program.describe_wide(load(name)), name)
