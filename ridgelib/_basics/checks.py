@@ -14,10 +14,11 @@ from .tolerances import EPSILON, NEGLIGIBLE, ROUNDING, SAFE_CONDITION
 
 Array = NDArray[np.float64]
 Codes = NDArray[np.intp]  # labels numbered 0, 1, 2, ... without gaps
+Indices = NDArray[np.intp]  # positions of rows or columns
+Mask = NDArray[np.bool_]
 
-_LEAST_VARIANCE = (
-    1 / SAFE_CONDITION
-)  # a smaller diagonal entry, beside the largest, may be rounding
+# A diagonal entry smaller than this, beside the largest, may be rounding.
+_LEAST_VARIANCE = 1 / SAFE_CONDITION
 
 
 class NotEstimableError(ValueError, AttributeError):

@@ -57,10 +57,8 @@ def show(figure: Figure, name: str, *, caption: str, alt: str) -> None:
     plt.close(figure)
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
     # A backslash makes any punctuation literal in Markdown, and JSON's quoting is also YAML's.
-    literal, quoted = (
-        re.sub(r"([!-/:-@[-`{-~])", r"\\\1", caption),
-        json.dumps(alt, ensure_ascii=False),
-    )
+    literal = re.sub(r"([!-/:-@[-`{-~])", r"\\\1", caption)
+    quoted = json.dumps(alt, ensure_ascii=False)
     publish(
         plain=caption,
         jupyter=(

@@ -44,12 +44,13 @@ class Robust(CovarianceEstimator):
         power = self.leverage_power
         scale = np.abs(sample.residuals).max() or 1.0  # keeps the squares within floating point
         residuals = sample.residuals / scale
-        total, largest_leverage = np.zeros((sample.n_parameters, sample.n_parameters)), 0.0
-        any_exact = False
+        total = np.zeros((sample.n_parameters, sample.n_parameters))
+        largest_leverage, any_exact = 0.0, False
         for rows, block in sample.whitened_rows():
             leverages = row_squares(block) / sample.n
             exact = leverages > 1 - NEGLIGIBLE
-            leverages[exact], any_exact = 0, any_exact or bool(exact.any())
+            any_exact |= bool(exact.any())
+            leverages[exact] = 0
             largest_leverage = max(largest_leverage, leverages.max())
             block *= (residuals[rows] / np.sqrt((1 - leverages) ** power))[:, None]  # the scores
             total += block.T @ block

@@ -20,6 +20,7 @@ from .._basics import checks
 from .._basics.checks import Array
 from ..covariance import Covariance, CovarianceEstimator, Dependence, ScoreVariance, resolve
 from ..inputs import Data, check_not_weights, read, read_outcome, read_to_predict
+from ..inputs.frames import are_names
 from ..sample import Sample, standard_form
 from . import blind_spots, cautions, diagnostics, intervals
 from .fit import Choice, Fit, RiskCurve
@@ -344,7 +345,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         self.coef_ = fit.coefficients(self.ratio_)
         self.intercept_, self.n_features_in_ = fit.intercept(self.coef_), len(self.coef_)
         self.__dict__.pop("feature_names_in_", None)
-        if fit.labels is not None and all(isinstance(label, str) for label in fit.labels):
+        if are_names(fit.labels):
             self.feature_names_in_ = np.array(fit.labels, dtype=object)
         return self
 

@@ -5,9 +5,8 @@ its whole score lies there, and Ω̂ finds a variance of zero whatever the error
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._basics.checks import Array
+from .._basics.checks import Array, Indices
 from .._basics.tolerances import TINY, ZERO_VARIANCE
 from ..covariance import Dependence
 from ..inputs import Data
@@ -31,7 +30,7 @@ def grouped_columns(data: Data, sample: Sample, dependence: Dependence) -> Group
     return GroupedColumns(effects.columns, confined_columns(data.X, candidates, groupings))
 
 
-def blind_columns(fit: Fit) -> NDArray[np.intp]:
+def blind_columns(fit: Fit) -> Indices:
     """Return the slopes that are confined to one group, or whose OLS variance is nearly zero."""
     blind = _relative_variances(fit, 0.0, fit.omega().whitened) < _QUIET
     if fit.error_variance:
@@ -58,7 +57,7 @@ def lacks_rank(fit: Fit) -> bool:
     return len(fit.spectrum) - blind_directions(fit, ZERO_VARIANCE) < expected
 
 
-def negative_variances(fit: Fit, ratio: float | Array) -> NDArray[np.intp]:
+def negative_variances(fit: Fit, ratio: float | Array) -> Indices:
     """Return the slopes whose two-way variance was not positive until Ω̂ was repaired."""
     unrepaired = fit.omega().unrepaired
     if unrepaired is None:

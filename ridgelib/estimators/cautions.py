@@ -4,8 +4,8 @@ Each function returns its cautions under the keys that `Summary.flags` lists.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._basics.checks import Array, Indices, Mask
 from .._basics.tolerances import NEGLIGIBLE, SAFE_CONDITION
 from ..covariance import HIGH_LEVERAGE
 from . import blind_spots
@@ -116,7 +116,7 @@ def _collinearity(fit: Fit) -> dict[str, str]:
     return {}
 
 
-def _most_involved_first(root: NDArray[np.float64], columns: NDArray[np.bool_]) -> NDArray[np.intp]:
+def _most_involved_first(root: Array, columns: Mask) -> Indices:
     """Order the marked `columns` by their weight in the null space of the correlation matrix.
 
     Given that matrix's `root`, (k, rank), a column's weight is one minus the leverage of its row

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._basics.blocks import sum_by
-from .._basics.checks import Array, Codes
+from .._basics.checks import Array, Codes, Mask
 from .._basics.tables import shortlist
 from ..covariance import Dependence
 from ..inputs import Data
@@ -152,7 +151,7 @@ def _effective_periods(sample: Sample, fit: Fit) -> dict[str, str]:
 
 
 def _resting_on_few(
-    sample: Sample, fit: Fit, groupings: Sequence[Codes], judged: NDArray[np.bool_], few: float
+    sample: Sample, fit: Fit, groupings: Sequence[Codes], judged: Mask, few: float
 ) -> str:
     """List the `judged` slopes, (k,), with under min(`few`, G/4) effective groups among G.
 

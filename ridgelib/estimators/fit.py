@@ -15,10 +15,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._basics import checks
-from .._basics.checks import Array
+from .._basics.checks import Array, Indices, Mask
 from .._basics.spectrum import shrinkage
 from .._basics.tables import shortlist
 from .._basics.tolerances import SMALLEST, TINY
@@ -45,8 +44,8 @@ class Choice(NamedTuple):
 class GroupedColumns(NamedTuple):
     """How the unpenalised columns lie across the clusters, periods or rows that Ω̂ sums over."""
 
-    effects: NDArray[np.bool_]  # (k,) nested fixed effects, which nobody reads one by one
-    confined: NDArray[np.bool_]  # (k,) constant outside one group
+    effects: Mask  # (k,) nested fixed effects, which nobody reads one by one
+    confined: Mask  # (k,) constant outside one group
 
 
 class RiskCurve(NamedTuple):
@@ -127,11 +126,11 @@ class Fit(ReadsOldPickles):
         return np.asarray(math.sqrt(self.n) * np.sqrt(self.spectrum) * self.ols_offset)
 
     @property
-    def unidentified(self) -> NDArray[np.bool_]:
+    def unidentified(self) -> Mask:
         """Which slopes can change, with others, and leave the fitted values as they are, (k,)."""
         return np.asarray(self.transform.null_exposure) > 0
 
-    def listed(self, columns: NDArray[np.intp]) -> str:
+    def listed(self, columns: Indices) -> str:
         """Name some columns, given their positions."""
         names = self.names
         return shortlist([names[j] for j in columns])
@@ -139,11 +138,7 @@ class Fit(ReadsOldPickles):
     def omega(self, wanted: str = "Inference") -> ScoreVariance:
         """Return the estimate of Ω, or refuse what was `wanted` of it."""
         if self.estimate is None:
-            raise checks.NotEstimableError(
-                f"{wanted} cannot be estimated: with {self.k} columns in {self.n} rows, any "
-                "repeats included, no residuals are left to measure the noise. Predictions are "
-                "unaffected; for inference, use more rows or fewer columns."
-            )
+            raise self._no_residuals(wanted)
         return self.estimate
 
     def coefficients(self, ratio: float | Array) -> Array:
@@ -221,14 +216,21 @@ class Fit(ReadsOldPickles):
     def risk_curve(self, ratios: Array | None) -> RiskCurve:
         """Return the criterion, by default on a grid that spans the spectrum and the choice."""
         ratio, criterion = self.choice.ratio, self.choice.criterion
-        if criterion is None:
-            self.omega("risk_curve")
+        if criterion is None:  # a fixed penalty on wide data
+            raise self._no_residuals("risk_curve")
         if ratios is None:
             chosen = [ratio] if 0 < ratio < math.inf else []
             marks = [*self.spectrum, *chosen] or [1.0]
             low, high = min(marks) / _CURVE_MARGIN, max(marks) * _CURVE_MARGIN
             ratios = np.union1d(np.geomspace(low, high, _CURVE_POINTS), chosen)
-        return RiskCurve(ratios, criterion(ratios))  # type: ignore[misc]
+        return RiskCurve(ratios, criterion(ratios))
+
+    def _no_residuals(self, wanted: str) -> checks.NotEstimableError:
+        return checks.NotEstimableError(
+            f"{wanted} cannot be estimated: with {self.k} columns in {self.n} rows, any repeats "
+            "included, no residuals are left to measure the noise. Predictions are unaffected; "
+            "for inference, use more rows or fewer columns."
+        )
 
     def _std_errors(self, loadings: Array, wanted: str) -> Array:
         """Return √(lᵀΩ̂l/n) for each l along the last axis of `loadings`."""

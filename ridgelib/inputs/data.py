@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._basics import checks
-from .._basics.checks import Array, Codes
+from .._basics.checks import Array, Codes, Mask
 from .._basics.tolerances import SMALLEST
 from . import columns, dates, floats, frames, times
 from .frames import Labels
@@ -34,15 +33,14 @@ class Data:
     time_gaps: int = 0  # places where HAC takes periods as adjacent that are not
 
     @property
-    def unpenalised(self) -> NDArray[np.bool_]:
+    def unpenalised(self) -> Mask:
         """Which columns the penalty leaves out, (k,)."""
         if self.penalty is None:
             return np.zeros(self.X.shape[1], bool)
-        return np.asarray(
-            (self.penalty if self.penalty.ndim == 1 else self.penalty.diagonal()) <= 0
-        )
+        diagonal = self.penalty if self.penalty.ndim == 1 else self.penalty.diagonal()
+        return diagonal <= 0
 
-    def select(self, rows: NDArray[np.bool_]) -> "Data":
+    def select(self, rows: Mask) -> "Data":
         """Return the same regression on some of the rows."""
         return replace(
             self,

@@ -11,15 +11,8 @@ from scipy import sparse
 from .._basics import checks
 from .._basics.checks import Array
 from .._basics.tolerances import LARGEST, SMALLEST
-from .frames import (
-    column_labels,
-    columns_of,
-    is_arrow,
-    is_frame,
-    is_from,
-    is_missing,
-    without_stored_index,
-)
+from . import frames
+from .frames import is_from
 
 _MOST_SQUARES = 1e6 * LARGEST**2  # the sum of a million of the largest squares is still finite
 _TEXT = "holds text or categories; encode it as numbers (dummies, say) or drop it."
@@ -29,7 +22,7 @@ _COMMA_NUMBER = re.compile(r"\s*[-+−]?[\d.\s']*,[\d.,]*\d([eE][-+]?\d+)?\s*")
 
 def read_regressors(table: Any, smallest: float = 0.0) -> Array:
     """Return the result of `as_table` as a finite float matrix; a float64 array is not copied."""
-    labels = column_labels(table) or range(table.shape[1])
+    labels = frames.column_labels(table) or range(table.shape[1])
     return _finite_floats(table, lambda j: f"X column {labels[j]!r}", smallest)
 
 
@@ -53,7 +46,7 @@ def read_vector(y: Any, warn_if_column: bool) -> Array:
         raise ValueError("A fit requires y to be passed, but the target y is None; pass outcomes.")
     if is_from(y, "pandas", "Series") or is_from(y, "polars", "Series"):
         return _finite_floats(y.to_frame(), lambda _: "y")[:, 0]
-    y = _as_array(without_stored_index(y), "y")
+    y = _as_array(frames.without_stored_index(y), "y")
     if len(y.shape) == 1:
         return _finite_floats(y[:, None], lambda _: "y")[:, 0]
     if y.shape[1:] != (1,):
@@ -82,7 +75,7 @@ def _as_array(value: Any, name: str) -> Any:
         raise TypeError(f"{name} is a {type(value).__name__}; pass a DataFrame or an array.")
     if is_from(value, "pandas", "Categorical"):
         raise ValueError(f"{name} {_TEXT}")
-    if is_frame(value) or isinstance(value, np.ma.MaskedArray):
+    if frames.is_frame(value) or isinstance(value, np.ma.MaskedArray):
         return value
     try:
         array = np.asarray(value)
@@ -123,11 +116,11 @@ def _floats(table: Any, name: Callable[[int], str]) -> Array:
     if is_from(table, "pandas", "DataFrame"):
         if all(dtype.kind in "biuf" for dtype in table.dtypes):
             return np.asarray(table.to_numpy(dtype=float, na_value=np.nan))
-        columns = columns_of(table)
+        columns = frames.columns_of(table)
     elif is_from(table, "polars", "DataFrame"):
-        columns = [c.cast(float) if c.dtype.is_numeric() else c for c in columns_of(table)]
-    elif is_arrow(table):
-        columns = columns_of(table)
+        columns = [c.cast(float) if c.dtype.is_numeric() else c for c in frames.columns_of(table)]
+    elif frames.is_arrow(table):
+        columns = frames.columns_of(table)
     elif table.dtype.kind in "biuf":
         return np.asarray(np.ma.filled(table.astype(float, copy=False), np.nan))
     else:
@@ -137,9 +130,8 @@ def _floats(table: Any, name: Callable[[int], str]) -> Array:
 
 def _column(column: Any, name: str) -> Array:
     """Return one column as floats, (n,), or say what it holds instead and what to do."""
-    if str(column.dtype if hasattr(column, "dtype") else column.type).startswith(
-        ("category", "dictionary")
-    ):
+    declared_type = column.dtype if hasattr(column, "dtype") else column.type
+    if str(declared_type).startswith(("category", "dictionary")):
         raise ValueError(f"{name} {_TEXT}")
     values = np.asarray(column)
     if values.ndim != 1:
@@ -162,7 +154,7 @@ def _column(column: Any, name: str) -> Array:
     if any(issubclass(kind, temporal) or kind.__name__ == "Period" for kind in kinds):
         raise ValueError(f"{name} {_DATES}")
     try:
-        return np.array([np.nan if is_missing(value) else float(value) for value in values])
+        return np.array([np.nan if frames.is_missing(value) else float(value) for value in values])
     except TypeError as error:
         raise TypeError(f"{name} is not numeric ({error}); convert it or drop it.") from None
     except OverflowError:

@@ -93,10 +93,10 @@ def check_same_labels(labels: list[Hashable], fitted: list[Hashable]) -> None:
         ("seen at fit time, yet now missing", set(then) - set(now)),
     ]:
         listed = [f"- {name}\n" for name in sorted(names, key=str)]
+        if len(listed) > 5:
+            listed[5:] = ["- ...\n"]
         if listed:
-            message += f"Feature names {heading}:\n" + "".join(
-                [*listed[:5], "- ...\n"][: len(listed)]
-            )
+            message += f"Feature names {heading}:\n" + "".join(listed)
     if set(now) == set(then):
         message += "Feature names must be in the same order as they were in fit.\n"
     raise ValueError(f"{message}Pass X with the same columns in the same order.")

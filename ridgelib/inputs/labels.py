@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._basics import checks
-from .._basics.checks import Codes
+from .._basics.checks import Codes, Mask
 from . import frames
 from .frames import is_from
 
@@ -84,16 +84,14 @@ def encode(values: NDArray[Any], name: str) -> Codes:
         distinct = list(dict.fromkeys(values))
     except TypeError:
         raise TypeError(f"{name} holds lists or arrays; give every row the same labels.") from None
-    parts = (
-        part for label in distinct for part in (label if isinstance(label, tuple) else [label])
-    )
-    if any(map(frames.is_missing, parts)):
-        raise missing_labels(name)
+    for label in distinct:
+        if any(map(frames.is_missing, label if isinstance(label, tuple) else [label])):
+            raise missing_labels(name)
     code = {label: j for j, label in enumerate(try_sorting(distinct) or distinct)}
     return np.array([code[value] for value in values], dtype=np.intp)
 
 
-def renumber(codes: Codes, rows: NDArray[np.bool_]) -> Codes:
+def renumber(codes: Codes, rows: Mask) -> Codes:
     """Return the codes of some rows, without gaps and in the same order."""
     return np.unique(codes[rows], return_inverse=True)[1]
 

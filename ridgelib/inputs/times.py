@@ -11,6 +11,8 @@ from .._basics.checks import Codes
 from . import dates, frames, labels
 from .frames import is_from
 
+Doubts = list[tuple[str, str]]  # each a sign of a hidden panel, and what to pass as time instead
+
 
 class Times(NamedTuple):
     """Each row's period, numbered in the order of time, and each period's own label."""
@@ -45,43 +47,45 @@ def time_from_index(X: Any, y: Any, needed: bool) -> Times | None:
         for name, table in (("X", X), ("y", y))
         if is_from(table, "pandas", "DataFrame", "Series")
     }
-    for name, index in indexes.items():
-        levels = _time_levels(index)
-        if len(levels) == 1:
-            if not levels[0].hasnans:
-                return _encode_level(levels[0])
-            if needed:
-                raise ValueError(
-                    f"{name}'s index has missing dates; drop those rows, or pass time=."
-                )
-    if needed:
-        _warn_of_a_hidden_panel(X, indexes)
-    return None
-
-
-def _warn_of_a_hidden_panel(X: Any, indexes: dict[str, Any]) -> None:
-    """Warn of the first sign that the rows are not one series in time order."""
     doubts = []
     for name, index in indexes.items():
-        if index.nlevels > 1:
-            found = "several date levels" if _time_levels(index) else "no date level"
-            example = f"{name}.index.get_level_values('year')"
-            doubts.append((f"{name} has a MultiIndex with {found}", example))
-        elif not index.is_unique:
-            doubts.append((f"{name}'s index repeats, but is not of dates", f"{name}.index"))
-        elif index.dtype.kind in "OU" and dates.years_out_of_order(index):
-            doubts.append((f"{name}'s index is text whose years are out of order", "dates"))
-    for column in frames.stored_index(X):
-        values = np.asarray(X[column])
-        if values.dtype.kind not in "iu" or len(np.unique(values)) < len(values):
-            doubts.append((f"X holds a pandas index in its column {column}", f"X[{column!r}]"))
-    if doubts:
+        levels = _time_levels(index)
+        if len(levels) != 1:
+            doubts += _doubts_of_index(index, name, bool(levels)) if needed else []
+        elif not levels[0].hasnans:
+            return _encode_level(levels[0])
+        elif needed:
+            raise ValueError(f"{name}'s index has missing dates; drop those rows, or pass time=.")
+    if needed and (doubts := doubts + _doubts_of_stored_index(X)):
         cause, example = doubts[0]
         checks.warn(
             f"{cause}, so HAC takes the rows as one long series. Pass each row's own "
             f"period, as in fit(X, y, time={example}). To confirm one series in row order, pass "
             "time=range(len(y))."
         )
+    return None
+
+
+def _doubts_of_index(index: Any, name: str, has_dates: bool) -> Doubts:
+    """Return the sign, if any, that a pandas index is not that of one series in time order."""
+    if index.nlevels > 1:
+        found = "several date levels" if has_dates else "no date level"
+        return [(f"{name} has a MultiIndex with {found}", f"{name}.index.get_level_values('year')")]
+    if not index.is_unique:
+        return [(f"{name}'s index repeats, but is not of dates", f"{name}.index")]
+    if index.dtype.kind in "OU" and dates.years_out_of_order(index):
+        return [(f"{name}'s index is text whose years are out of order", "dates")]
+    return []
+
+
+def _doubts_of_stored_index(X: Any) -> Doubts:
+    """Return the same for an index in a column of an Arrow or polars table."""
+    doubts = []
+    for column in frames.stored_index(X):
+        values = np.asarray(X[column])
+        if values.dtype.kind not in "iu" or len(np.unique(values)) < len(values):
+            doubts.append((f"X holds a pandas index in its column {column}", f"X[{column!r}]"))
+    return doubts
 
 
 def _time_levels(index: Any) -> list[Any]:

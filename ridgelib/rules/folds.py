@@ -14,9 +14,7 @@ from .._basics.tolerances import EPSILON, HALF_PRECISION, NEGLIGIBLE
 from ..sample import Sample
 
 _UNSEEN = 50 * EPSILON  # a training eigenvalue below this share of s_max is rounding
-_JITTER = (
-    NEGLIGIBLE / 100
-)  # makes a whitened training matrix definite, and is far below its entries
+_JITTER = NEGLIGIBLE / 100  # makes a whitened training matrix definite, and changes it little
 
 
 def consecutive_folds(sample: Sample, count: int) -> Codes:

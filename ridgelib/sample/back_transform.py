@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._basics.checks import Array
+from .._basics.checks import Array, Mask
 from .._moved import ReadsOldPickles
 from ..inputs import Data
 from .regressors import Regressors
@@ -32,7 +31,7 @@ class BackTransform(ReadsOldPickles):
     # wide.
     null_exposure: Array | None
     means: tuple[Array, float] | None  # of X and y; None without an intercept
-    unpenalised: NDArray[np.bool_]  # (k,)
+    unpenalised: Mask  # (k,)
     in_own_units: bool  # the penalty weighs the user's coefficients alike, whatever their units
 
     @staticmethod

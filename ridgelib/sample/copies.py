@@ -5,9 +5,8 @@ fits its copy. That matters when there are few distinct rows for each coefficien
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._basics.checks import Array
+from .._basics.checks import Array, Indices, Mask
 
 _MANY_ROWS = 10  # distinct rows for each coefficient, beyond which copies hide little noise
 _FEW_COPIES = 0.05  # as a share of the residual degrees of freedom
@@ -16,9 +15,7 @@ _REPLICATED = 1.1  # distinct rows for each distinct x, beyond which x repeats w
 _UNLIKELY = 0.01  # the expected number of chance ties, below which ties are taken as copies
 
 
-def find_originals(
-    X: Array, y: Array, compared: NDArray[np.bool_], coefficients: int
-) -> NDArray[np.bool_] | None:
+def find_originals(X: Array, y: Array, compared: Mask, coefficients: int) -> Mask | None:
     """Mark the first of each set of identical rows of (X, y), (n,); None if copies do not matter.
 
     Only the `compared` columns of X, (k,), need agree. Rows of discrete regressors, such as
@@ -38,7 +35,7 @@ def find_originals(
     return np.isin(np.arange(n), first)
 
 
-def _first_of_copies(X: Array, y: Array, most: int) -> NDArray[np.intp] | None:
+def _first_of_copies(X: Array, y: Array, most: int) -> Indices | None:
     """Return where each distinct row first stands, if there are copies and at most `most` rows."""
     first = _distinct_rows(np.column_stack([X, y]))
     if len(first) > min(most, len(y) - 1):
@@ -51,7 +48,7 @@ def _first_of_copies(X: Array, y: Array, most: int) -> NDArray[np.intp] | None:
     return first if pairs * _chance_of_a_tie(points) < _UNLIKELY else None
 
 
-def _distinct_rows(matrix: Array) -> NDArray[np.intp]:
+def _distinct_rows(matrix: Array) -> Indices:
     matrix = np.ascontiguousarray(matrix + 0.0)  # turns −0.0 into 0.0
     as_bytes = matrix.view(np.dtype((np.void, matrix.itemsize * matrix.shape[1])))
     return np.unique(as_bytes[:, 0], return_index=True)[1]

@@ -9,13 +9,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from .._basics.checks import Array, Codes
+from .._basics.checks import Array, Codes, Indices, Mask
 
-Mask = NDArray[np.bool_]
-Supports = dict[int, Codes]  # for some columns, the rows in which each leaves its usual value
+Supports = dict[int, Indices]  # for some columns, the rows in which each leaves its usual value
 
 
 class FixedEffects(NamedTuple):
@@ -113,5 +111,5 @@ def _disjoint(order: list[int], dummies: Supports) -> tuple[int, list[int]]:
     return len(covered), chosen
 
 
-def _indicator(rows: Codes, n: int) -> sparse.csc_array:
+def _indicator(rows: Indices, n: int) -> sparse.csc_array:
     return sparse.csc_array((np.ones(len(rows)), rows, [0, len(rows)]), shape=(n, 1))

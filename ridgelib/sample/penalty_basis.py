@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._basics.checks import Array
+from .._basics.checks import Array, Indices, Mask
 from .._basics.tolerances import RANK_TOLERANCE, ZERO_VARIANCE
 
 _LARGEST_NULL_ERROR = 1e-3  # the bound on that error is loose, and must not hide a real regressor
@@ -22,9 +21,9 @@ class PenaltyBasis:
     """
 
     scale: Array  # (k,)
-    unpenalised: NDArray[np.bool_]  # (k,) coefficients that the penalty does not involve
-    free: NDArray[np.bool_]  # (k,) entries of c that it ignores: those, and its null vectors
-    mixed: NDArray[np.intp]  # (m,)
+    unpenalised: Mask  # (k,) coefficients that the penalty does not involve
+    free: Mask  # (k,) entries of c that it ignores: those, and its null vectors
+    mixed: Indices  # (m,)
     block: Array  # (m, m)
     null_error: float  # a bound on the error in the block's null vectors
 

@@ -250,11 +250,7 @@ class Sample(ReadsOldPickles):
         A block may be overwritten. It has `size` rows, or by default as many as suit the cache.
         With a `rotation`, (r, r′), the r components are multiplied by it, and the controls are not.
         """
-        centred, whitener, controls = (
-            self.regressors.centred,
-            self.regressors.whitener,
-            self.controls,
-        )
+        centred, whitener = self.regressors.centred, self.regressors.whitener
         if rotation is not None:
             whitener = whitener @ rotation
         rank = whitener.shape[1]
@@ -262,7 +258,7 @@ class Sample(ReadsOldPickles):
         for rows in slices(self.n, size) if size else row_blocks(self.n, width, 4 * width):
             block = np.empty((rows.stop - rows.start, width))
             np.matmul(centred[rows], whitener, out=block[:, :rank])
-            block[:, rank:] = controls[rows]
+            block[:, rank:] = self.controls[rows]
             yield rows, block
 
     def ridge_residuals(self, ratio: float) -> Array:

@@ -151,10 +151,9 @@ class _Experiment:
             results["losses", name] = losses[:, row]
         for name, measure in self.measures.items():
             with self._blame(f"Measure {name!r}", repetition):
-                values = [measure(*pair) for pair in pairs]
-                results["measures", name] = checks.real_array(
-                    values, "its result", allow_infinite=True
-                )
+                found = [measure(*pair) for pair in pairs]
+                values = checks.real_array(found, "its result", allow_infinite=True)
+            results["measures", name] = values
         return {key: values[:, None] for key, values in results.items()}
 
     @contextmanager

@@ -120,7 +120,7 @@ def excess_risk(ratio: ArrayLike, b: ArrayLike, sigma: ArrayLike, omega: ArrayLi
     spectrum, basis, omega = _eigenbasis(sigma, omega)
     b = checks.vector(b, "b", len(spectrum))
     noise = whitened_noise(spectrum, basis, omega)
-    return _evaluate(Criterion(spectrum, noise, 1.0, (b @ basis) ** 2), ratio)
+    return _evaluate(Criterion(spectrum, noise, size=1.0, b_squares=(b @ basis) ** 2), ratio)
 
 
 def worst_case_risk(ratio: ArrayLike, radius: float, sigma: ArrayLike, omega: ArrayLike) -> Any:

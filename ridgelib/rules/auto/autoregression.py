@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import fft
+from scipy import fft, linalg
 
 from ..._basics.checks import Array
 from ..._basics.tolerances import ZERO_VARIANCE
@@ -34,22 +34,16 @@ def autoregressive_density(autocovariances: Array, n_periods: int, size: int) ->
 
 
 def _yule_walker_fits(c: Array) -> Iterator[tuple[Array, float]]:
-    """Yield φ and σ² > 0 for each order from 0 to L, given the autocovariances c, (L + 1,).
+    """Yield φ, (order,), and σ² > 0 for each order from 0 to L, given the autocovariances c₀…c_L.
 
-    They solve (6): c_ℓ = Σₐ φₐ c_|ℓ−a| for ℓ = 1, …, order, and σ² = c₀ − Σₐ φₐcₐ. Levinson's
-    recursion gets each order m from the last, through the partial autocorrelation π:
-
-        π = (c_m − Σ_{a<m} φₐc_{m−a})/σ²,   φₐ ← φₐ − πφ_{m−a},   φ_m = π,   σ² ← (1 − π²)σ².
-
-    It stops early if the series is perfectly predictable.
+    They solve (6): c_ℓ = Σₐ φₐ c_|ℓ−a| for ℓ = 1, …, order, and σ² = c₀ − Σₐ φₐcₐ. Once the series
+    is perfectly predictable, the higher orders have no solution and are left out.
     """
-    coefficients, variance = np.empty(0), float(c[0])
-    yield coefficients, variance
+    yield np.empty(0), c[0]
     for order in range(1, len(c)):
-        if variance <= ZERO_VARIANCE * c[0]:
-            return
-        partial = (c[order] - coefficients @ c[order - 1 : 0 : -1]) / variance
-        coefficients = np.append(coefficients - partial * coefficients[::-1], partial)
-        variance *= 1 - partial**2
+        coefficients = linalg.solve_toeplitz(c[:order], c[1 : order + 1], check_finite=False)
+        variance = c[0] - coefficients @ c[1 : order + 1]
         if variance > 0:
             yield coefficients, variance
+        if variance <= ZERO_VARIANCE * c[0]:
+            return

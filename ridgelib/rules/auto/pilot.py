@@ -60,9 +60,8 @@ class Pilot:
         sample = self.sample
         leverages = self.kappa[: sample.rank].mean() * sample.leverages
         leverages += row_squares(sample.controls) / sample.n
-        return np.asarray(
-            self.residuals / np.sqrt(np.maximum(1 - leverages, _LEAST_RESIDUAL_SHARE))
-        )
+        residual_shares = np.maximum(1 - leverages, _LEAST_RESIDUAL_SHARE)
+        return np.asarray(self.residuals / np.sqrt(residual_shares))
 
 
 def blocked_pilot_ratio(

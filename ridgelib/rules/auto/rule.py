@@ -100,15 +100,14 @@ class Auto(UsesCovariance):
 
 
 def ratio_grid(sample: Sample) -> Array:
-    """Return ascending ratios, (g,), a step of 0.1 apart in log λ, from above c·s_min to 10⁴ s_max.
+    """Return ascending ratios, (g,), a step of 0.1 apart in log λ, from above δ·s_min to 10⁴ s_max.
 
-    Here c is 10⁻⁶, or σ̂/(100‖y − Xβ₀‖) if that is less. Ridge at the ratio c · s_min moves the
-    fitted values by at most c‖y − Xβ₀‖, so its bias is lost in the noise.
+    Here δ is 10⁻⁶, or σ̂/(100‖y − Xβ₀‖) if that is less. Ridge at the ratio δ·s_min moves the
+    fitted values by at most δ‖y − Xβ₀‖, so its bias is lost in the noise.
     """
     spectrum, least = sample.regressors.spectrum, _LEAST_RATIO
     if not sample.is_wide:
-        least = min(
-            least, _BIAS_OVER_NOISE * math.sqrt(sample.error_variance) / sample.outcome_norm
-        )
+        relative_noise = math.sqrt(sample.error_variance) / sample.outcome_norm
+        least = min(least, _BIAS_OVER_NOISE * relative_noise)
     top, bottom = math.log(_LARGEST_RATIO), math.log(least * spectrum[0] / spectrum[-1])
     return np.asarray(np.exp(np.arange(top, bottom, -_RATIO_STEP)[::-1]) * spectrum[-1])
