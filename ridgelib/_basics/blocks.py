@@ -43,3 +43,8 @@ def sum_by(codes: Codes, blocks: Blocks, weights: Array | None = None) -> Array:
 def row_squares(matrix: Array) -> Array:
     """Return Σⱼ aᵢⱼ² for each row of a matrix (n, p), as (n,), without copying the matrix."""
     return np.asarray(np.einsum("ij,ij->i", matrix, matrix))
+
+
+def column_squares(matrix: Array) -> Array:
+    """Return Σᵢ aᵢⱼ² for each column of a matrix (n, p), as (p,), without copying the matrix."""
+    return row_squares(matrix.T)

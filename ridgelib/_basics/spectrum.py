@@ -37,7 +37,11 @@ def decompose_if_safe(gram: Array) -> tuple[Array, Array] | None:
     spectrum, basis = np.linalg.eigh(gram)
     if spectrum[0] > spectrum[-1] / SAFE_CONDITION:
         return spectrum, basis
-    return _decompose_graded(gram) if _is_well_conditioned(gram) else None
+    scale = np.sqrt(np.diag(gram))
+    of_correlations = np.linalg.eigvalsh(gram / scale / scale[:, None])
+    if of_correlations[0] > of_correlations[-1] / SAFE_CONDITION:
+        return _decompose_graded(gram)
+    return None
 
 
 def decompose_factor(factor: Array, magnitudes: Array) -> tuple[Array, Array, Array, Array]:
@@ -51,18 +55,6 @@ def decompose_factor(factor: Array, magnitudes: Array) -> tuple[Array, Array, Ar
         return row_space, np.empty(0), row_space, null
     left, singular, right = _jacobi_svd(factor @ row_space)
     return left, singular, row_space @ right, null
-
-
-def _is_well_conditioned(gram: Array) -> bool:
-    """Tell whether the correlation matrix of `gram`, (k, k), has a safe condition number.
-
-    LAPACK estimates its reciprocal, in the 1-norm, from the Cholesky factor.
-    """
-    scale = np.sqrt(np.diag(gram))
-    correlation = gram / scale / scale[:, None]
-    factor, failed = lapack.dpotrf(correlation.T)
-    norm = np.abs(correlation).sum(axis=0).max()
-    return not failed and bool(lapack.dpocon(factor, norm)[0] * SAFE_CONDITION > 1)
 
 
 def _decompose_graded(gram: Array) -> tuple[Array, Array]:

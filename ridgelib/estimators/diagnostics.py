@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._basics.blocks import sum_by
-from .._basics.checks import Array, Codes, Mask
+from .._basics.blocks import column_squares, sum_by
+from .._basics.checks import Array, Codes, Indices, Mask
 from .._basics.tables import shortlist
 from ..covariance import Dependence
 from ..inputs import Data
@@ -66,17 +66,17 @@ def _serial_correlation(sample: Sample) -> dict[str, str]:
     It reads the first 5,000 rows. Pairs of rows in the same cluster are left out, because
     clustering already allows for them.
     """
-    rows: slice | Codes = slice(_SERIAL_ROWS)
+    rows: slice | Indices = slice(_SERIAL_ROWS)
     if sample.periods is not None and sample.n_periods == sample.n:
         rows = sample.periods.argsort()[rows]
     scores = _standardised_scores(sample, rows)
-    squares = np.einsum("ij,ij->j", scores, scores)
+    squares = column_squares(scores)
     for lag in _SERIAL_LAGS:
         products = scores[lag:] * scores[:-lag]
         clusters = [codes[rows][lag:] for codes in sample.clusters]
         for codes, later in zip(sample.clusters, clusters, strict=True):
             products[later == codes[rows][:-lag]] = 0
-        together = np.einsum("ij->i", products)[:, None]
+        together = products.sum(axis=1, keepdims=True)
         size = _clear_correlation(
             together, squares.sum(keepdims=True), clusters, _CRITICAL_TOGETHER
         )
@@ -93,7 +93,7 @@ def _serial_correlation(sample: Sample) -> dict[str, str]:
     return {}
 
 
-def _standardised_scores(sample: Sample, rows: slice | Codes) -> Array:
+def _standardised_scores(sample: Sample, rows: slice | Indices) -> Array:
     """Return xᵢⱼeᵢ/√Σ̂ⱼⱼ for some rows, (rows, k), up to a common factor.
 
     OLS leaves no residuals if X is wide. The outcome then stands in, and the scores are centred.
@@ -116,7 +116,7 @@ def _clear_correlation(
     """
     totals = products.sum(axis=0)
     summed = [sum_by(codes, [(slice(0, len(codes)), products)]) for codes in clusters if len(codes)]
-    variances = np.max([np.einsum("ij,ij->j", p, p) for p in (products, *summed)], axis=0)
+    variances = np.max([column_squares(each) for each in (products, *summed)], axis=0)
     significant = totals**2 > critical**2 * variances
     clear = significant & (np.abs(totals) > _LEAST_CORRELATION * squares)
     return float(max(totals[clear] / squares[clear], key=abs, default=0.0))
@@ -168,7 +168,7 @@ def _resting_on_few(
     for codes in groupings:
         blocks = ((rows, (x[:, :width] @ loadings.T) ** 2) for rows, x in sample.whitened_rows())
         parts = sum_by(codes, blocks)  # v: (G, columns)
-        effective = parts.sum(axis=0) ** 2 / np.einsum("ij,ij->j", parts, parts)
+        effective = parts.sum(axis=0) ** 2 / column_squares(parts)
         effective[effective >= min(few, len(parts) / 4)] = np.inf
         fewest = np.minimum(fewest, effective)
     names, pairs = fit.names, zip(columns, fewest, strict=True)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from .._basics import checks
+from .._basics.blocks import column_squares
 from .._basics.checks import Array
 from .._basics.tolerances import LARGEST, SMALLEST
 from . import frames
@@ -64,8 +65,6 @@ def read_vector(y: Any, warn_if_column: bool) -> Array:
 
 def _as_array(value: Any, name: str) -> Any:
     """Give `value` a shape without converting its entries."""
-    if type(value) is np.ndarray and value.dtype == float:
-        return value
     if sparse.issparse(value):
         raise TypeError(
             f"{name} is sparse, which is not supported; pass {name}.toarray(), or if it comes "
@@ -93,7 +92,7 @@ def _finite_floats(table: Any, name: Callable[[int], str], smallest: float = SMA
     """
     matrix = _floats(table, name)
     with np.errstate(all="ignore"):
-        squares = np.einsum("ij,ij->j", matrix, matrix)
+        squares = column_squares(matrix)
     for j in np.flatnonzero(~((squares >= smallest**2) & (squares < _MOST_SQUARES))).tolist():
         column = matrix[:, j]
         for faulty, fault in ((np.isnan, "missing values (NaN)"), (np.isinf, "infinite values")):

@@ -16,7 +16,7 @@ _STORED_INDEX = re.compile(r"__index_level_\d+__")
 
 def is_from(value: Any, library: str, *classes: str) -> bool:
     """Tell whether `value` is one of a library's classes, without importing the library."""
-    module = None if type(value) is np.ndarray else sys.modules.get(library)
+    module = sys.modules.get(library)
     return module is not None and isinstance(value, tuple(getattr(module, c) for c in classes))
 
 

@@ -1,13 +1,12 @@
 """Cross-validation over a grid of ratios: leave-one-out, and in blocks."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._basics import checks
-from .._basics.blocks import BLOCK_ENTRIES
+from .._basics.blocks import BLOCK_ENTRIES, column_squares, row_squares
 from .._basics.checks import Array
 from .._basics.interpolation import chebyshev_interpolation
 from .._basics.spectrum import shrinkage
@@ -41,7 +40,7 @@ class LeaveOneOut:
 
     def __call__(self, sample: Sample) -> float:
         """Return the chosen ratio."""
-        return float(self.search([sample])[0])
+        return self.search(sample)
 
 
 class BlockedCV:
@@ -67,33 +66,30 @@ class BlockedCV:
         return least(self.grid, blocked_errors(sample, self.grid, self.folds))
 
 
-def leave_one_out_errors(samples: Sequence[Sample], ratios: Array) -> Array:
-    """Return the mean squared leave-one-out error, (samples, ratios), for samples sharing X.
+def leave_one_out_errors(sample: Sample, ratios: Array) -> Array:
+    """Return the mean squared leave-one-out error at `ratios`, (g,).
 
-    It is (1/n) Σᵢ (rᵢ/(1 − hᵢ))², for ridge's residuals and leverages. Each is its value under OLS
-    plus what shrinking adds:
+    It is (1/n) Σᵢ (ϱᵢ/(1 − hᵢ))², for ridge's residuals ϱᵢ and leverages hᵢ. Each is its value
+    under OLS plus what shrinking adds:
 
-        rᵢ = eᵢ + Σ_{j≤r} (1 − κⱼ)zⱼuᵢⱼ,
+        ϱᵢ = eᵢ + Σ_{j≤r} (1 − κⱼ)zⱼuᵢⱼ,
         1 − hᵢ = 1 − Σ_{j≤p} uᵢⱼ² + Σ_{j≤r} (1 − κⱼ)uᵢⱼ².
     """
-    first = samples[0]
-    n, rank = first.n, first.rank
-    one_minus_kappa = shrinkage(first.regressors.spectrum, ratios)[1].T  # (r, g)
-    shifts = [(sample.coordinates / math.sqrt(n))[:, None] * one_minus_kappa for sample in samples]
-    totals = np.zeros((len(samples), len(ratios)))
+    n, rank = sample.n, sample.rank
+    one_minus_kappa = shrinkage(sample.regressors.spectrum, ratios)[1].T  # (r, g)
+    unfitted = sample.coordinates[:, None] * one_minus_kappa
+    total = np.zeros(len(ratios))
     size = max(BLOCK_ENTRIES // 2 // len(ratios), 2 * rank, 1)  # two (size, g) arrays are in use
-    for rows, block in first.whitened_rows(size):
-        squares = block**2  # n uᵢⱼ²
-        divisor = squares[:, :rank] @ one_minus_kappa  # becomes n(1 − hᵢ): (rows, g)
-        divisor += np.maximum(n - np.einsum("ij->i", squares), 0)[:, None]
+    for rows, block in sample.whitened_rows(size):
+        u = block / math.sqrt(n)
+        residuals = u[:, :rank] @ unfitted  # ϱ: (rows, g)
+        residuals += sample.residuals[rows, None]
+        one_minus_h = u[:, :rank] ** 2 @ one_minus_kappa
+        one_minus_h += np.maximum(1 - row_squares(u), 0)[:, None]
         # A row that the controls fit exactly cannot be predicted, whatever the ratio.
-        divisor[np.einsum("ij->i", squares[:, rank:]) > n * (1 - NEGLIGIBLE)] = np.inf
-        for total, sample, shift in zip(totals, samples, shifts, strict=True):
-            errors = block[:, :rank] @ shift
-            errors += sample.residuals[rows, None]
-            errors /= divisor
-            total += np.einsum("ij,ij->j", errors, errors)
-    return totals * n  # n² restores the divisor, and 1/n takes the mean
+        one_minus_h[row_squares(u[:, rank:]) > 1 - NEGLIGIBLE] = np.inf
+        total += column_squares(residuals / one_minus_h)
+    return total / n
 
 
 class LeaveOneOutSearch:
@@ -117,17 +113,14 @@ class LeaveOneOutSearch:
             nodes, self.interpolate = chebyshev_interpolation(math.ceil(n_nodes), points)
             self.nodes = np.exp(logs.min() + (nodes + 1) / 2 * span)
 
-    def __call__(self, samples: Sequence[Sample]) -> Array:
-        """Return the best ratio for each of several samples that share X, (samples,)."""
-        errors = leave_one_out_errors(samples, self.nodes)
+    def __call__(self, sample: Sample) -> float:
+        """Return the best ratio on the grid; the first if they tie, as in ``RidgeCV``."""
+        errors = leave_one_out_errors(sample, self.nodes)
         if self.interpolate is None:
-            return np.asarray(self.grid[errors.argmin(axis=1)])
-        chosen = np.empty(len(samples))
-        for j, curve in enumerate(errors @ self.interpolate):
-            best = self.grid[curve <= curve.min() + NEGLIGIBLE * curve.max()]
-            winner = leave_one_out_errors([samples[j]], best).argmin() if len(best) > 1 else 0
-            chosen[j] = best[winner]
-        return chosen
+            return float(self.grid[errors.argmin()])
+        curve = errors @ self.interpolate
+        best = self.grid[curve <= curve.min() + NEGLIGIBLE * curve.max()]
+        return float(best[leave_one_out_errors(sample, best).argmin() if len(best) > 1 else 0])
 
 
 def blocked_errors(sample: Sample, ratios: Array, folds: int) -> Array:

@@ -47,7 +47,7 @@ def held_out_errors(sample: Sample, ratios: Array, folds: Codes) -> Array:
     for held_out, size in zip(products, np.bincount(folds), strict=True):
         training = (whole - held_out) / (sample.n - size)
         weights = _error_weights(training, sample.regressors.spectrum, ols, ratios)
-        total += np.einsum("ij,ij->i", weights @ held_out, weights)
+        total += np.sum(weights @ held_out * weights, axis=1)
     return np.asarray(total / sample.n * scale**2)
 
 

@@ -135,11 +135,10 @@ def heteroskedastic(
 
 
 def _paper_rules(
-    minimax: type[Minimax], grid: Array | None, shared: LeaveOneOut, case: Case
+    minimax: type[Minimax], grid: Array | None, leave_one_out: LeaveOneOut, case: Case
 ) -> dict[str, Rule]:
-    # One leave-one-out rule serves every case, so that they share its leverages.
     rule = minimax(case.radius, "homoskedastic", grid=grid)
-    return {"minimax": rule, "LOO-CV": shared, "OLS": OLS()}
+    return {"minimax": rule, "LOO-CV": leave_one_out, "OLS": OLS()}
 
 
 def _weak_signals(k: int, seed: int, n: int = 500) -> Design:

@@ -66,4 +66,4 @@ def scaled_errors(sample: Sample, case: Case, ratios: Array) -> Array:
 
 def loss(errors: Array, sigma: Array) -> Array:
     """Return ZᵀΣZ, (g,), for each row Z of `errors`, (g, k)."""
-    return np.asarray(np.einsum("ij,ij->i", errors @ sigma, errors))
+    return np.asarray(np.sum(errors @ sigma * errors, axis=1))

@@ -16,8 +16,7 @@ from threadpoolctl import ThreadpoolController
 
 from .._basics import checks
 from .._basics.checks import Array
-from ..rules import LeaveOneOut, Rule
-from ..sample import Sample
+from ..rules import Rule
 from .design import Design, Rules
 from .measures import Measure, loss, scaled_errors
 from .progress import progress_bar
@@ -142,7 +141,8 @@ class _Experiment:
         chosen = np.empty((len(self.rules), len(samples)))
         for row, (name, rules) in enumerate(self.rules.items()):
             with self._blame(f"Rule {name!r}", repetition):
-                chosen[row] = _choose(rules, samples)
+                for j, (rule, sample) in enumerate(zip(rules, samples, strict=True)):
+                    chosen[row, j] = checks.nonnegative(rule(sample), "the ratio it returned")
         errors = np.array([scaled_errors(*pair, chosen[:, j]) for j, pair in enumerate(pairs)])
         losses = np.array([loss(rows, design.sigma) for rows in errors])
         for row, name in enumerate(self.rules):
@@ -181,16 +181,6 @@ def _run_batches(
     with joblib.Parallel(**options) as parallel:
         while wave := list(islice(batches, 4 * joblib.effective_n_jobs(n_jobs))):
             yield from parallel(map(run, wave))
-
-
-def _choose(rules: list[Rule], samples: list[Sample]) -> Any:
-    first = rules[0]
-    if type(first) is LeaveOneOut and all(rule is first for rule in rules):
-        return first.search(samples)  # the cases share X, and so its leverages
-    return [
-        checks.nonnegative(rule(sample), "the ratio it returned")
-        for rule, sample in zip(rules, samples, strict=True)
-    ]
 
 
 def _rules_by_case(design: Design, rules: Rules) -> dict[str, list[Rule]]:
@@ -246,6 +236,7 @@ def _keep_freed_memory() -> None:
     """Free one large block, which raises glibc's threshold for returning memory to the system.
 
     Otherwise each repetition's arrays are handed back, and the next pays for them in page faults.
+    In worker processes, this makes DGP-3 and the larger sizes of DGP-1 about 1.5 times faster.
     """
     np.empty(30_000_000, dtype=np.uint8)
 

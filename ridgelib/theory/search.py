@@ -160,11 +160,9 @@ class _Balance:
 
     def __call__(self, t: Array) -> Array:
         """Return the balance at each t, (m,)."""
-        near = np.minimum(np.maximum(t, self.bottom - _LINEAR_BEYOND), _LINEAR_BEYOND)
-        inverse = np.reciprocal(self.spectrum + np.exp(near)[:, None])
-        weights = self.spectrum * inverse
-        weights *= weights
-        weights *= inverse  # a: (m, k)
+        ratios = np.exp(np.clip(t, self.bottom - _LINEAR_BEYOND, _LINEAR_BEYOND))
+        total = self.spectrum + ratios[:, None]
+        weights = (self.spectrum / total) ** 2 / total  # a: (m, k)
         if self.b_squares is None:
             rise = weights[np.arange(len(t)), self.kinks.searchsorted(t)]
         else:

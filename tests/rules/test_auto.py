@@ -49,7 +49,7 @@ def test_the_interpolated_leave_one_out_curve_is_close_to_exact(rng, shape):
     X = rng.standard_t(2, shape) * np.geomspace(1, 1e3, shape[1])
     sample = rl.Sample.from_data(X, X[:, 0] + rng.normal(size=len(X)), fit_intercept=True)
     ratios = np.geomspace(1e-5, 1e9, 200)
-    exact = leave_one_out_errors([sample], ratios)[0]
+    exact = leave_one_out_errors(sample, ratios)
     assert_allclose(guard.leave_one_out_curve(sample, ratios, None), exact, rtol=0.5 / len(X))
     rival = RidgeCV(len(X) * ratios[60::20], store_cv_results=True).fit(X, sample.y)
     assert_allclose(exact[60::20], rival.cv_results_.mean(axis=0), rtol=1e-4)
@@ -188,7 +188,7 @@ def test_outlying_rows_keep_the_choice_near_that_of_leave_one_out(rng):
         X = rng.standard_cauchy((25, 5))
         sample = rl.Sample.from_data(X, np.tanh(X).sum(axis=1), fit_intercept=True)
         ratios = np.r_[rl.rules.Auto()(sample), rule.ratio_grid(sample)]
-        errors = leave_one_out_errors([sample], ratios)[0]
+        errors = leave_one_out_errors(sample, ratios)
         assert errors[0] <= errors.min() * (1 + 2 / 25) * 1.005
 
 

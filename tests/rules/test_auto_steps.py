@@ -90,7 +90,7 @@ def test_the_pilot_the_noise_and_the_choice(monkeypatch, draw, covariance, k, se
         return result
 
     # The interpolated curve, which has its own test, can move the minimum by a step of the grid.
-    monkeypatch.setattr(guard, "_interpolated_curve", lambda s, r: leave_one_out_errors([s], r)[0])
+    monkeypatch.setattr(guard, "_interpolated_curve", leave_one_out_errors)
     monkeypatch.setattr(rule, "Pilot", spy_on_pilot)
     monkeypatch.setattr(rule, "posterior", spy_on_posterior)
     ratio = rl.rules.Auto(covariance)(rl.Sample.from_data(X, y, fit_intercept=True, **labels))

@@ -38,7 +38,7 @@ def test_cross_validation_matches_brute_force_refits(data, fit_intercept):
     sample = rl.Sample.from_data(X, y, reference=REFERENCE, fit_intercept=fit_intercept)
     loo = [held_out_error(X, y, 32, lambda _, r=r: 32 * r, fit_intercept) for r in GRID]
     blocked = [held_out_error(X, y, 5, lambda n, r=r: n * r, fit_intercept) for r in GRID]
-    assert_allclose(leave_one_out_errors([sample], GRID)[0], loo, rtol=1e-10)
+    assert_allclose(leave_one_out_errors(sample, GRID), loo, rtol=1e-10)
     assert_allclose(blocked_errors(sample, GRID, 5), blocked, rtol=1e-10)
     assert rules.LeaveOneOut(GRID)(sample) == GRID[np.argmin(loo)]
     assert rules.BlockedCV(5, GRID)(sample) == GRID[np.argmin(blocked)]
@@ -62,7 +62,7 @@ def test_interpolated_search_finds_the_exhaustive_minimum(seed, k, noise):
     X = rng.standard_t(2, size=(k + rng.integers(1, 20), k)) * np.exp(rng.normal(0, 2, k))
     sample = rl.Sample.from_data(X, X @ rng.normal(size=k) + noise * rng.normal(size=len(X)))
     grid = rng.permutation(np.geomspace(1e-4, 1e3, 400))
-    errors = leave_one_out_errors([sample], grid)[0]
+    errors = leave_one_out_errors(sample, grid)
     assert errors[grid == rules.LeaveOneOut(grid)(sample)] <= errors.min() * (1 + 1e-12)
 
 

@@ -95,10 +95,10 @@ def _interpolated_curve(sample: Sample, ratios: Array) -> Array:
     nodes = (high * exp_t - low) / (1 - exp_t)  # λ at each node
 
     spots = slice(_SPOT_CHECKS - 1, None, len(ratios) // _SPOT_CHECKS)
-    exact = leave_one_out_errors([sample], np.concatenate([nodes, ratios[spots]]))[0]
+    exact = leave_one_out_errors(sample, np.concatenate([nodes, ratios[spots]]))
     at_nodes, at_spots = exact[:n_nodes], exact[n_nodes:]
     log_inflation = np.log(at_nodes / _residual_sum_of_squares(sample, nodes)) @ weights
     curve = _residual_sum_of_squares(sample, ratios) * np.exp(log_inflation)
     if np.abs(curve[spots] / at_spots - 1).max() < _SPOT_ERROR / sample.n:
         return np.asarray(curve)
-    return np.asarray(leave_one_out_errors([sample], ratios)[0])
+    return leave_one_out_errors(sample, ratios)

@@ -18,7 +18,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import fft
 
-from ..._basics.blocks import row_blocks, slices, sum_by
+from ..._basics.blocks import slices, sum_by
 from ..._basics.checks import Array
 from ..._basics.tolerances import NEGLIGIBLE
 from ...sample import Sample
@@ -87,8 +87,7 @@ def _component_periodograms(sample: Sample, size: int) -> Array:
     """Return I_ūⱼ(ω) for each component and control, (p, F), added up over the pieces."""
     total = np.zeros((sample.n_parameters, size // 2 + 1))
     for piece in _whitened_periods(sample):
-        for columns in row_blocks(len(total), size // 4):  # a few at a time, to stay in cache
-            total[columns] += periodogram(piece.T[columns], size)
+        total += periodogram(piece.T, size)
     return total / sample.n  # u = x̃/√n
 
 
