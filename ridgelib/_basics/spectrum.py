@@ -45,10 +45,11 @@ def decompose_if_safe(gram: Array) -> tuple[Array, Array] | None:
 
 
 def decompose_factor(factor: Array, magnitudes: Array) -> tuple[Array, Array, Array, Array]:
-    """Return the SVD factor = U diag(d) Vᵀ of a (k, k) matrix of rank r, and its null space.
+    """Return the SVD factor = UDVᵀ of a (k, k) matrix of rank r, and its null space.
 
-    The results are U (k, r), d (r,), V (k, r) and an orthonormal basis (k, k − r) of what V omits.
-    `magnitudes`, (k,), are those of the columns before centring, which set their rounding error.
+    The results are U (k, r), D's diagonal (r,), V (k, r) and an orthonormal basis (k, k − r) of
+    what V omits. `magnitudes`, (k,), are those of the columns before centring, which set their
+    rounding error.
     """
     row_space, null = _split_space(factor, np.where(magnitudes > 0, magnitudes, 1.0))
     if row_space.shape[1] == 0:
@@ -60,7 +61,7 @@ def decompose_factor(factor: Array, magnitudes: Array) -> tuple[Array, Array, Ar
 def _decompose_graded(gram: Array) -> tuple[Array, Array]:
     """Return `decompose_gram` when the columns' units differ widely.
 
-    If gram = RᵀR and R = U diag(d) Vᵀ, the eigenvalues are d² and the eigenvectors V.
+    If gram = RᵀR and R = UDVᵀ, the eigenvalues are those of D² and the eigenvectors V.
     """
     _, singular, basis = _jacobi_svd(linalg.cholesky(gram))
     return singular**2, basis
@@ -89,12 +90,12 @@ def _split_space(factor: Array, magnitudes: Array) -> list[Array]:
 
 
 def _jacobi_svd(matrix: Array) -> tuple[Array, Array, Array]:
-    """Return U (m, r), d (r,) and V (r, r) with matrix = U diag(d) Vᵀ, and d ascending.
+    """Return U (m, r), D's ascending diagonal (r,) and V (r, r), with matrix = UDVᵀ.
 
     LAPACK's Jacobi method keeps the small singular values accurate under any column scaling.
     """
     singular, left, right, work, _, failed = lapack.dgejsv(matrix, joba=0, jobr=0, jobp=0)
     if failed:
         raise np.linalg.LinAlgError("The SVD did not converge; standardise the regressors.")
-    scale = work[0] / work[1]  # LAPACK returns d in a factored form, to avoid overflow
+    scale = work[0] / work[1]  # LAPACK returns D in a factored form, to avoid overflow
     return left[:, ::-1], singular[::-1] * scale, right[:, ::-1]

@@ -87,8 +87,8 @@ def _repair(omega: Array, sample: Sample) -> Array:
 def _constant_within(sample: Sample, codes: Codes) -> Array:
     """Return an orthonormal basis, (p, m), of the a for which aᵀx̃ᵢ is constant in each cluster.
 
-    The second moments between clusters are B = (1/n) Σ_g n_g x̄_g x̄_gᵀ, for cluster means x̄_g of
-    the whitened rows. The total is I, so these are the eigenvectors of B with eigenvalue 1.
+    The second moments between clusters are (1/n) Σ_g n_g x̄_g x̄_gᵀ, for cluster means x̄_g of the
+    whitened rows. The total is I, so the a are that matrix's eigenvectors of eigenvalue 1.
     """
     sums = sum_by(codes, sample.whitened_rows())  # n_g x̄_g: (G, p)
     sums /= np.sqrt(sample.n * np.bincount(codes))[:, None]

@@ -21,9 +21,10 @@ _MOST_PERSISTENT = 0.97  # keeps the recolouring factor 1/(1 − ρ) bounded nea
 class HAC(CovarianceEstimator):
     r"""A kernel estimator of Ω for time series and panels.
 
-    :math:`\hat\Omega = \frac{1}{n-p}\sum_t\sum_s w(|t-s|/(L+1))\, \psi_t \psi_s^\top`,
-    where :math:`\psi_t` is the regressor times the OLS residual, L is `lags`, and p counts
-    the coefficients. The string ``"hac"`` means ``HAC("bartlett", prewhiten=True)``.
+    :math:`\hat\Omega = \frac{1}{n-p}\sum_\ell w(|\ell|/(L+1)) \sum_t \psi_t \psi_{t-\ell}^\top`,
+    where :math:`\psi_t` is the regressor times the OLS residual, ℓ runs over positive and negative
+    lags, L is `lags`, and p counts the coefficients. The string ``"hac"`` means
+    ``HAC("bartlett", prewhiten=True)``.
 
     Time is given by ``fit(..., time=)``, or else by a date index, or else by the order of the rows.
     Gaps in time are closed up. Rows that share a period have their scores summed, which is the
@@ -69,7 +70,7 @@ class HAC(CovarianceEstimator):
         1. Replace x̃ᵢ by Rᵀx̃ᵢ, where RRᵀ = I, so that each score stays close to one column of X.
         2. If prewhitening, replace each score by ψₜ − ρψₜ₋₁ with its own ρ, and let
            D = diag(1/(1 − ρ)), which undoes that filter at frequency zero. Otherwise D = I.
-        3. Ω̂ = R D [Σₜ Σₛ w(|t − s|/(L + 1)) ψₜψₛᵀ] D Rᵀ / (n − p).
+        3. Ω̂ = R D [Σ_{|ℓ|<T} w(|ℓ|/(L + 1)) Σₜ ψₜψₜ₋ℓᵀ] D Rᵀ / (n − p).
 
         Step 3 is from Newey and West (1987), step 2 from Andrews and Monahan (1992), and summing
         within periods from Driscoll and Kraay (1998).

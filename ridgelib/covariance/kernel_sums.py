@@ -14,11 +14,11 @@ _NODES = 16  # interpolates distant quadratic-spectral weights to twelve digits
 
 
 def weighted_sum(scores: Array, kernel: Kernel, lags: int) -> Array:
-    """Return Σₜ Σₛ w(|t − s|/(lags + 1)) ψₜψₛᵀ, (m, m), for `scores` with columns ψₜ, (m, T).
+    """Return Σ_{|ℓ|<T} w(|ℓ|/(lags + 1)) Σₜ ψₜ₋ℓψₜᵀ, (m, m), for `scores` with columns ψₜ, (m, T).
 
-    It is S + Sᵀ, where S sums over s ≤ t only, with half weight on s = t. Time is cut into blocks.
-    Pairs in the same block or in adjacent ones go to `_nearby_sum`. Only the quadratic-spectral
-    kernel gives weight to the others, which go to `_distant_sum`.
+    It is S + Sᵀ, where S sums over ℓ ≥ 0 only, with half weight on ℓ = 0. Time is cut into blocks.
+    Pairs of periods in the same block or in adjacent ones go to `_nearby_sum`. Only the
+    quadratic-spectral kernel gives weight to the others, which go to `_distant_sum`.
     """
     n_periods, bandwidth = scores.shape[1], lags + 1
     if kernel.truncated:
@@ -36,10 +36,10 @@ def weighted_sum(scores: Array, kernel: Kernel, lags: int) -> Array:
 
 
 def _nearby_sum(scores: Array, weights: Array, block: int, look_back: int) -> Array:
-    """Return Σₜ (Σₛ weights[t − s] ψₛ) ψₜᵀ, (m, m), for `scores` (m, T).
+    """Return Σₜ (Σ_{ℓ≥0} weights[ℓ] ψₜ₋ℓ) ψₜᵀ, (m, m), for `scores` (m, T).
 
-    Here s runs up to t, from `look_back` periods before the start of t's block. The inner sum is a
-    convolution, which an FFT gives for a whole block at once.
+    The lags reach `look_back` periods before the start of t's block, or to the end of `weights`.
+    The inner sum is a convolution, which an FFT gives for a whole block at once.
     """
     n_series, n_periods = scores.shape
     # Whatever wraps around in a transform of this size lands before the block, and is discarded.
@@ -57,17 +57,17 @@ def _nearby_sum(scores: Array, weights: Array, block: int, look_back: int) -> Ar
 
 
 def _distant_sum(scores: Array, frequency: float, block: int) -> Array:
-    """Return Σ w(t − s) ψₛψₜᵀ, (m, m), over the s that lie two or more blocks before t.
+    """Return Σ w ψₜ′ψₜᵀ, (m, m), over the periods t′ that lie two or more blocks before t.
 
-    With ω = `frequency` and a = ω(t − s), the quadratic-spectral weight is
+    With ω = `frequency` and a = ω(t − t′), the quadratic-spectral weight is
 
-        w = Re[exp(iωt) · g(a) · exp(−iωs)],  where g(a) = −3/a² − 3i/a³.
+        w = Re[exp(iωt) · E(a) · exp(−iωt′)],  with the envelope E(a) = −3/a² − 3i/a³.
 
-    So far from zero g is smooth, and can be interpolated in t and in s from Chebyshev nodes in each
-    block. If ℓ_c(t) is the weight of node c at t, block B then enters only through its moments:
+    So far from zero E is smooth, and can be interpolated in t and in t′ from Chebyshev nodes in
+    each block. If Iⱼ(t) is the weight of node j at t, block B then enters only through its moments:
 
-        sum = Re Σ_{A≤B−2} Σ_{c′,c} g(a from node c′ of A to node c of B) · conj(μ_{A,c′}) μ_{B,c}ᵀ,
-        where μ_{B,c} = Σ_{t∈B} ℓ_c(t) exp(iωt) ψₜ.
+        sum = Re Σ_{A≤B−2} Σ_{j′,j} E(a from node j′ of A to node j of B) · conj(μ_{A,j′}) μ_{B,j}ᵀ,
+        where μ_{B,j} = Σ_{t∈B} Iⱼ(t) exp(iωt) ψₜ.
 
     At a million rows, this makes a fit about twice as fast as one FFT of the whole series.
     """

@@ -18,8 +18,8 @@ class Kernel:
 
     title: str
     weight: Callable[[Array], Array]
-    order: int  # m: near zero, 1 − w(x) grows as |x|^m
-    constant: float  # c in `automatic_lags`
+    order: int  # near zero, 1 − w(x) grows as |x|^order
+    constant: float  # of the plug-in choice in `automatic_lags`
     truncated: bool = True  # w is zero from x = 1 on, and `weight` is called only below that
 
 
@@ -52,20 +52,20 @@ KERNELS = {
 def automatic_lags(kernel: Kernel, persistence: Array, n_periods: int) -> int:
     """Return the AR(1) plug-in choice of lags, but no fewer than 4(T/100)^(2/9), rounded down.
 
-    `persistence` holds the lag-one autocorrelation ρⱼ of each score. For a kernel of order m, the
-    choice of Andrews (1991) is c(aT)^(1/(2m + 1)), where a is a weighted mean over the scores:
+    `persistence`, (m,), holds the lag-one autocorrelation ρⱼ of each score. With the kernel's own
+    constant and order, the choice of Andrews (1991) is constant · (aT)^(1/(2·order + 1)), where
 
-        a = Σⱼ fⱼ²gⱼ² / Σⱼ fⱼ²,  fⱼ = (1 + ρⱼ)/(1 − ρⱼ),
-        gⱼ = 2ρⱼ/(1 − ρⱼ²) if m = 1,  and  2ρⱼ/(1 − ρⱼ)² if m = 2.
+        a = Σⱼ fⱼ²vⱼ² / Σⱼ fⱼ²,  fⱼ = (1 + ρⱼ)/(1 − ρⱼ),
+        vⱼ = 2ρⱼ/(1 − ρⱼ²) at order 1,  and  2ρⱼ/(1 − ρⱼ)² at order 2.
 
-    Here f is the long-run variance of an AR(1) of variance 1, and g its Σ|ℓ|^m γ_ℓ over Σγ_ℓ. His
-    choice is a bandwidth. Its whole part serves as the lags, so ours is up to 1 larger. The
-    floor, from Newey and West (1994), catches moving-average dependence, which a first
-    autocorrelation near zero can hide.
+    For an AR(1) of variance 1, f is the long-run variance Σ_ℓ ρ^|ℓ|, and v is the mean of |ℓ|^order
+    under those weights. His choice is a bandwidth. Its whole part serves as the lags, so ours is up
+    to 1 larger. The floor, from Newey and West (1994), catches moving-average dependence, which a
+    first autocorrelation near zero can hide. The result never exceeds T − 1.
     """
     long_run = (1 + persistence) / (1 - persistence)  # f
     if kernel.order == 1:
-        curvature = 2 * persistence / (1 - persistence**2)  # g
+        curvature = 2 * persistence / (1 - persistence**2)  # v
     else:
         curvature = 2 * persistence / (1 - persistence) ** 2
     roughness = np.average(curvature**2, weights=long_run**2)  # a

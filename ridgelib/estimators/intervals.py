@@ -76,12 +76,12 @@ def ends(fit: Fit, ratio: float | Array, bound: Bound | None, level: float) -> A
 
 
 def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: float) -> Array:
-    """Return the least h with P(|bias + se·T| ≤ h) ≥ level for every bias within the bound.
+    """Return the least h with P(|bias + se·t| ≤ h) ≥ level for every bias within the bound.
 
-    T is standard normal, or for G clusters Student's t with G − 1 degrees of freedom. The result
-    has shape (k,). For the largest bias, h = bias + c·se, where c solves
+    Here t is standard normal, or for G clusters Student's with G − 1 degrees of freedom. The result
+    has shape (k,). For the largest bias, h = bias + x·se, where the critical value x solves
 
-        P(T > c) + P(T > c + 2·bias/se) = 1 − level.
+        P(t > x) + P(t > x + 2·bias/se) = 1 − level.
     """
     errors, clusters = fit.std_errors(ratio), fit.omega().clusters
     bias = np.zeros_like(errors) if bound is None else fit.max_bias(ratio, bound)
@@ -89,7 +89,7 @@ def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: flo
     offset = np.full_like(errors, np.inf)
     with np.errstate(over="ignore"):
         np.divide(2 * bias, errors, out=offset, where=errors > 0)
-    # The tails are convex in c, so Newton's method climbs steadily from the one-sided value.
+    # The tails are convex in x, so Newton's method climbs steadily from the one-sided value.
     critical = np.full_like(errors, special.stdtrit(dof, level))
     for _ in range(_MOST_NEWTON_STEPS):
         tails, densities = _upper_tail(np.array([critical, critical + offset]), dof)
@@ -101,7 +101,7 @@ def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: flo
 
 
 def _upper_tail(x: Array, dof: float) -> tuple[Array, Array]:
-    """Return P(T > x) and the density at x, in its shape, for Student's t or the normal."""
+    """Return P(t > x) and the density at x, in its shape, for Student's t or the normal."""
     with np.errstate(over="ignore", under="ignore"):
         if math.isinf(dof):
             return special.ndtr(-x), np.exp(-(x**2) / 2) / math.sqrt(2 * math.pi)

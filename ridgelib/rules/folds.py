@@ -1,8 +1,8 @@
 """Errors on held-out folds, for every ratio, from one pass over the rows.
 
 Write aᵢ = (x̃ᵢ, eᵢ) for a whitened row with its OLS residual, (p + 1,). Whatever rows a ridge fit is
-trained on, its error at row i is a linear combination cᵀaᵢ. A fold's sum of squared errors is
-therefore cᵀAc, where A = Σ_{i in fold} aᵢaᵢᵀ. The weights c come from the other folds' A.
+trained on, its error at row i is a linear combination wᵀaᵢ. A fold's sum of squared errors is
+therefore wᵀAw, where A = Σ_{i in fold} aᵢaᵢᵀ. The weights w come from the other folds' A.
 """
 
 import numpy as np
@@ -38,7 +38,7 @@ def cluster_folds(sample: Sample, codes: Codes, count: int) -> Codes:
 def held_out_errors(sample: Sample, ratios: Array, folds: Codes) -> Array:
     """Return the mean squared error of predicting each fold from the others, at `ratios`, (g,).
 
-    That is (1/n) Σ_folds cᵀAc. Each training set has the penalty λ times its own number of rows.
+    That is (1/n) Σ_folds wᵀAw. Each training set has the penalty λ times its own number of rows.
     """
     scale = np.abs(sample.residuals).max() or 1.0  # keeps the squares within floating point
     products = _fold_products(sample, sample.residuals / scale, folds)
@@ -64,14 +64,14 @@ def _fold_products(sample: Sample, residuals: Array, folds: Codes) -> Array:
 
 
 def _error_weights(training: Array, spectrum: Array, ols: Array, ratios: Array) -> Array:
-    """Return the c, (ratios, p + 1), with which cᵀaᵢ is the training fit's error at each ratio.
+    """Return the w, (ratios, p + 1), with which wᵀaᵢ is the training fit's error at each ratio.
 
     `training` is the mean of aᵢaᵢᵀ over the training rows. Split aᵢ into the components Xᵢ, the
     controls Cᵢ and eᵢ. The outcome is Xᵢᵀb + eᵢ, for b = `ols`, plus a combination of the controls.
 
     1. Regress X and e on C in the training rows, with coefficients Γ, (q, r + 1). What is left of
-       them has second moments G for X, and g between X and e.
-    2. Ridge on what is left is b̂ = (G + λ diag(s)⁻¹)⁻¹(Gb + g).
+       them has second moments A_XX for X, and A_Xe between X and e.
+    2. Ridge on what is left is b̂ = (A_XX + λ diag(s)⁻¹)⁻¹(A_XX b + A_Xe).
     3. The error is vᵀ(Xᵢ, eᵢ) − (Γv)ᵀCᵢ, where v = (b − b̂, 1).
     """
     rank = len(spectrum)
@@ -81,7 +81,7 @@ def _error_weights(training: Array, spectrum: Array, ols: Array, ratios: Array) 
     inverse_root = vectors[:, values > NEGLIGIBLE] / np.sqrt(values[values > NEGLIGIBLE])
     on_controls = inverse_root @ (inverse_root.T @ training[controls, others])  # Γ
     moments = training[np.ix_(others, others)] - training[others, controls] @ on_controls
-    gram, cross = moments[:-1, :-1], moments[:-1, -1]  # G and g
+    gram, cross = moments[:-1, :-1], moments[:-1, -1]  # A_XX and A_Xe
 
     fitted = _ridge_path(gram, gram @ ols + cross, spectrum, ratios)  # b̂
     v = np.column_stack([ols - fitted, np.ones(len(ratios))])
@@ -89,9 +89,9 @@ def _error_weights(training: Array, spectrum: Array, ols: Array, ratios: Array) 
 
 
 def _ridge_path(gram: Array, target: Array, spectrum: Array, ratios: Array) -> Array:
-    """Return (G + λS⁻¹)⁻¹ · target for each ratio, (g, r), where S = diag(s) and G is (r, r).
+    """Return (gram + λS⁻¹)⁻¹ · target for each ratio, (g, r), where S = diag(s).
 
-    If S^½ G S^½ = E diag(μ) Eᵀ, that inverse is S^½ E diag(μ + λ)⁻¹ Eᵀ S^½.
+    If S^½ · gram · S^½ = E diag(μ) Eᵀ, that inverse is S^½ E diag(μ + λ)⁻¹ Eᵀ S^½.
     """
     root = np.sqrt(spectrum)
     if (spectrum > HALF_PRECISION * spectrum[-1:]).all():

@@ -85,7 +85,7 @@ class Regressors(ReadsOldPickles):
         """Return the rotation of the components that is closest to the standardised columns.
 
         Let L hold the correlations of the k′ varying columns with the components, (k′, r). If
-        Lᵀ = U diag(d) Wᵀ, the answer to this orthogonal Procrustes problem is UWᵀ, (r, k′). Its
+        Lᵀ = UDWᵀ, the answer to this orthogonal Procrustes problem is UWᵀ, (r, k′). Its
         rows are orthonormal, so its transpose undoes it.
         """
         correlations = self.sigma_root[self.basis.any(axis=1)]
@@ -134,9 +134,9 @@ def least_squares(
 def _wide(
     centred: Centred, targets: Array, magnitudes: Array | None, max_rank: int
 ) -> tuple[Regressors, Array, Array]:
-    """Return `least_squares` with nothing of size k × k, from the SVD X/√n = U diag(d) Qᵀ.
+    """Return `least_squares` with nothing of size k × k, from the SVD X/√n = UDQᵀ.
 
-    Then s = d², and the coefficients of least norm are diag(d)⁻¹Uᵀy/√n.
+    Then diag(s) = D², and the coefficients of least norm are D⁻¹Uᵀy/√n.
     """
     scaled = centred[:] / np.sqrt(len(centred.X))
     if magnitudes is None:

@@ -1,19 +1,25 @@
 """One decomposition of X that serves every penalty and every outcome.
 
-The rest of the library uses this notation, for a problem in standard form.
+The rest of the library uses this notation, for a problem in standard form. Any other letter is
+defined where it is used, and m without a subscript is always some local count.
 
 ====  ==============================================================================================
-n, k  rows, and penalised columns
-r     the rank of those columns, with Σ̂ = XᵀX/n = Q diag(s) Qᵀ and s of shape (r,)
+n     rows, indexed by i
+k     columns of the X at hand: here the penalised ones, and in `inputs` and `estimators` the user's
+r     the rank of the penalised columns, with Σ̂ = XᵀX/n = Q diag(s) Qᵀ and s of shape (r,)
 q     controls: the intercept and the unpenalised columns. In all formulas X and y have these
       partialled out, though `Sample.X` and `Sample.y` keep their means if that is all there is.
 p     r + q, the number of parameters in OLS
+G     clusters, indexed by g. A shape (g,) is that of a grid of ratios.
+T     periods, indexed by t, and ℓ is a lag. The penalty's basis is another T, as in the book.
 x̃ᵢ    row i whitened, (p,): its principal components diag(s)^(−½)Qᵀxᵢ, and then its controls. These
       columns are orthogonal, so that Σᵢ x̃ᵢx̃ᵢᵀ = nI.
 uⱼ    column j of x̃ over √n, (n,), which has length 1
-eᵢ    the OLS residual
+eᵢ    the OLS residual, and ϱᵢ is that of ridge
+ψ     a score x̃ᵢeᵢ, summed over a cluster or a period
 d     the OLS offset Qᵀ(β̂_OLS − β₀), (r,)
 zⱼ    uⱼᵀ(y − Xβ₀) = √(nsⱼ) dⱼ, the outcome's coordinate along component j
+νⱼ    the variance of the noise in zⱼ, which is that component's contribution to the risk of OLS
 κⱼ    sⱼ/(sⱼ + λ), the factor by which ridge with ratio λ shrinks dⱼ and zⱼ
 ====  ==============================================================================================
 """

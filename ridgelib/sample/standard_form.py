@@ -5,9 +5,9 @@ The user's problem is to minimise Σᵢ wᵢ(yᵢ − a − xᵢᵀβ)² + α(β
 1. Divide w and α by the mean of w. Centre X and y at their weighted means, which removes a, and
    multiply row i by √wᵢ. Write ỹ for y − Xβ₀ after that.
 2. Substitute β − β₀ = Tc, with the T of `PenaltyBasis`. Split the columns of XT into the penalised
-   Z and the free W, and c likewise. This leaves ‖ỹ − Zc_Z − Wc_W‖² + α‖c_Z‖².
-3. Partial W out, as in the Frisch–Waugh–Lovell theorem. Let Z = WG + Z̃ and ỹ = Wg + ẏ be OLS fits.
-   The best c_W is g − Gc_Z, and what remains is the paper's problem, ‖ẏ − Z̃c_Z‖² + α‖c_Z‖².
+   Z and the free F, and c likewise. This leaves ‖ỹ − Zc_Z − Fc_F‖² + α‖c_Z‖².
+3. Partial F out, as in the Frisch–Waugh–Lovell theorem. Let Z = FΓ + Z̃ and ỹ = Fγ + ẏ be OLS fits.
+   The best c_F is γ − Γc_Z, and what remains is the paper's problem, ‖ẏ − Z̃c_Z‖² + α‖c_Z‖².
 
 The book's chapter on shaping the penalty derives this.
 """
@@ -55,13 +55,13 @@ class _Weighted(NamedTuple):
 
 
 class _Partialled(NamedTuple):
-    """The result of step 3, for f free columns W of rank q′, and m penalised ones."""
+    """The result of step 3, for f free columns F of rank q′, and m penalised ones."""
 
-    free: Regressors  # W decomposed
-    rotation: Array  # (q′, q′) from W's principal components to the controls
-    controls: Array  # (n, q′) orthogonal columns of mean square 1 that span W
-    slopes: Array  # G: (f, m)
-    outcome_slopes: Array  # g: (f,)
+    free: Regressors  # F decomposed
+    rotation: Array  # (q′, q′) from F's principal components to the controls
+    controls: Array  # (n, q′) orthogonal columns of mean square 1 that span F
+    slopes: Array  # Γ: (f, m)
+    outcome_slopes: Array  # γ: (f,)
 
 
 def standard_form(data: Data) -> tuple[Problem, Callable[[Regressors], BackTransform]]:
@@ -80,11 +80,11 @@ def standard_form(data: Data) -> tuple[Problem, Callable[[Regressors], BackTrans
             "list fewer in unpenalized, or give penalty fewer zeros."
         )
     XT, magnitudes = basis.of_columns(weighted.X), basis.of_magnitudes(weighted.magnitudes)
-    Z, W = (XT[:, ~free], XT[:, free]) if free.any() else (XT, XT[:, :0])  # the second copies none
+    Z, F = (XT[:, ~free], XT[:, free]) if free.any() else (XT, XT[:, :0])  # the second copies none
 
     rounding = rounding_of(data.X[:: max(n // _ROWS_TO_JUDGE, 1)])
     blurred = basis.blurred_magnitudes(weighted.magnitudes, rounding)
-    partialled = _partial_out(W, blurred[free], Z, weighted.outcome)
+    partialled = _partial_out(F, blurred[free], Z, weighted.outcome)
     controls = partialled.controls
     if data.has_intercept:
         controls = np.column_stack([controls, weighted.root_weights])
@@ -138,23 +138,23 @@ def _centre(values: Array, weights: Array) -> tuple[Array, Array]:
     return centred, mean + leftover
 
 
-def _partial_out(W: Array, magnitudes: Array, Z: Array, outcome: Array) -> _Partialled:
-    """Overwrite Z, (n, m), and the outcome, (n,), with their OLS residuals on W, (n, f).
+def _partial_out(F: Array, magnitudes: Array, Z: Array, outcome: Array) -> _Partialled:
+    """Overwrite Z, (n, m), and the outcome, (n,), with their OLS residuals on F, (n, f).
 
-    If the controls C = WA have CᵀC/n = I, the coefficients of v on W are ACᵀv/n.
+    If the controls C = FA have CᵀC/n = I, the coefficients of v on F are ACᵀv/n.
     """
-    free = least_squares(Centred(W, False), outcome[None], magnitudes)[0]
+    free = least_squares(Centred(F, False), outcome[None], magnitudes)[0]
     # Prewhitening treats each control alone, so keep each close to a column where that is possible.
     rank = len(free.spectrum)
-    rotation = free.toward_columns() if rank == W.shape[1] else np.eye(rank)
+    rotation = free.toward_columns() if rank == F.shape[1] else np.eye(rank)
     to_controls = free.whitener @ rotation  # A: (f, q′)
-    controls = W @ to_controls
+    controls = F @ to_controls
 
     def regress(values: Array) -> Array:
-        coefficients = np.zeros(W.shape[1:] + values.shape[1:])
-        for _ in range(2 if W.size else 0):  # the second pass removes the rounding of the first
-            step = to_controls @ (controls.T @ values) / len(W)
-            values -= W @ step
+        coefficients = np.zeros(F.shape[1:] + values.shape[1:])
+        for _ in range(2 if F.size else 0):  # the second pass removes the rounding of the first
+            step = to_controls @ (controls.T @ values) / len(F)
+            values -= F @ step
             coefficients += step
         return coefficients
 
@@ -169,22 +169,23 @@ def _back_transform(
     partialled: _Partialled,
     plain: Regressors,
 ) -> BackTransform:
-    """Return the maps in β̂ = β₀ + T[c_Z; g − Gc_Z], given the decomposition `plain` of Z̃.
+    """Return the maps in β̂ = β₀ + T[c_Z; γ − Γc_Z], given the decomposition `plain` of Z̃.
 
-    Since Z = WG + Z̃, the second moments of [Z W] have the root [[R_Z̃, GᵀR_W], [0, R_W]].
+    Since Z = FΓ + Z̃, the second moments of [Z F] have the root [[R_Z̃, ΓᵀR_F], [0, R_F]].
     """
-    G, (n_free, n_penalised) = partialled.slopes, partialled.slopes.shape
+    slopes = partialled.slopes  # Γ
+    n_free, n_penalised = slopes.shape
     to_controls = partialled.free.whitener @ partialled.rotation
     free_root = partialled.free.sigma_root @ partialled.rotation
     roots = (
         basis.of_root(plain.sigma_root, np.zeros((n_free, len(plain.spectrum)))),
-        basis.of_root(G.T @ free_root, free_root),
+        basis.of_root(slopes.T @ free_root, free_root),
     )
     shift = basis.to_coefficients(np.zeros((n_penalised, 1)), partialled.outcome_slopes[:, None])
     return BackTransform(
         reference=data.reference,
         fully_shrunk=data.reference + shift[:, 0],
-        directions=basis.to_coefficients(plain.basis, -G @ plain.basis),
+        directions=basis.to_coefficients(plain.basis, -slopes @ plain.basis),
         controls=basis.to_coefficients(np.zeros((n_penalised, to_controls.shape[1])), to_controls),
         sigma_root=np.hstack(roots),
         null_exposure=_null_exposure(basis, magnitudes, partialled, plain),
@@ -199,8 +200,8 @@ def _null_exposure(
 ) -> Array | None:
     """Return how far each slope can move, (k,), along directions that change no fitted value.
 
-    A null vector v of Z̃ moves β by T[v; −Gv], so the answer is the length of that map's rows. A
-    null vector of W moves β at no penalty, and so without limit. None means that X is wide.
+    A null vector v of Z̃ moves β by T[v; −Γv], so the answer is the length of that map's rows. A
+    null vector of F moves β at no penalty, and so without limit. None means that X is wide.
     """
     if plain.null is None or partialled.free.null is None:
         return None

@@ -212,7 +212,7 @@ def _draw_heteroskedastic(
 
 
 def _ar1(shocks: Array, rho: float) -> Array:
-    """Return x₁ = u₁ and xₜ = ρxₜ₋₁ + √(1 − ρ²)uₜ along the last axis of `shocks`, u."""
+    """Return x₁ = ξ₁ and xₜ = ρxₜ₋₁ + √(1 − ρ²)ξₜ along the last axis of `shocks`, ξ."""
     from scipy.signal import lfilter  # slow to import, and most users never simulate
 
     shocks[..., 1:] *= math.sqrt(1 - rho**2)

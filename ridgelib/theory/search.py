@@ -170,7 +170,10 @@ class _Balance:
         return np.asarray(t + self.offset + np.log(rise) - np.log(weights @ self.noise))
 
     def bracket(self) -> tuple[float, float]:
-        """Return an interval that holds every minimum, from the two straight asymptotes."""
+        """Return an interval that holds every minimum, from the two straight asymptotes.
+
+        It reaches 3 beyond the log spectrum, where they hold well, and 1 beyond their roots.
+        """
         far = np.array([self.bottom - _LINEAR_BEYOND, _LINEAR_BEYOND])
         left_root, right_root = far - self(far)
         return min(self.bottom - 3, left_root - 1), max(3, right_root + 1)

@@ -47,34 +47,34 @@ def independent_noise(pilot: Pilot) -> Array:
 def clustered_noise(pilot: Pilot) -> Array:
     """Return the noise, (p,), if the errors in a cluster share a random effect, as in (7).
 
-    Each error has variance σ². For each set of clusters c, two rows in the same cluster have
-    covariance σ_c². Starting from (4), each round sets these to the means of M's matching entries:
+    Each error has variance σ². For each set of clusters A, two rows in the same cluster have
+    covariance σ_A². Starting from (4), each round sets these to the means of M's matching entries:
 
         σ²   = tr(M)/n,  where tr(M) = ‖ϱ‖² + Σⱼ κⱼνⱼ,
-        σ_c² = (Σ_g (Σ_{i∈g} ϱᵢ)² + Σⱼ κⱼνⱼ a_cj − tr(M)) / Σ_g n_g(n_g − 1).
+        σ_A² = (Σ_g (Σ_{i∈g} ϱᵢ)² + Σⱼ κⱼνⱼ a_Aj − tr(M)) / Σ_g n_g(n_g − 1).
 
-    Here a_cj = Σ_g (Σ_{i∈g} uᵢⱼ)² is how exposed component j is to those effects. The σ_c² are kept
-    at 0 or more, and scaled down if their sum exceeds σ². Then
+    The g are A's clusters, and a_Aj = Σ_g (Σ_{i∈g} uᵢⱼ)² is how exposed component j is to their
+    effects. The σ_A² are kept at 0 or more, and scaled down if their sum exceeds σ². Then
 
-        νⱼ = σ² − Σ_c σ_c² + Σ_c σ_c² a_cj.
+        νⱼ = σ² − Σ_A σ_A² + Σ_A σ_A² a_Aj.
 
-    With two sets, a pair of rows that shares both clusters counts fully toward each σ_c².
+    With two sets, a pair of rows that shares both clusters counts fully toward each σ_A².
     """
     sample, n = pilot.sample, pilot.sample.n
     exposures = np.empty((len(sample.clusters), sample.n_parameters))  # a
     squared_sums, pairs = np.empty((2, len(sample.clusters)))
-    for c, codes in enumerate(sample.clusters):
-        exposures[c] = np.sum(sum_by(codes, sample.whitened_rows()) ** 2, axis=0) / n
-        squared_sums[c] = np.sum(np.bincount(codes, pilot.residuals) ** 2)
+    for way, codes in enumerate(sample.clusters):
+        exposures[way] = np.sum(sum_by(codes, sample.whitened_rows()) ** 2, axis=0) / n
+        squared_sums[way] = np.sum(np.bincount(codes, pilot.residuals) ** 2)
         sizes = np.bincount(codes)
-        pairs[c] = max(int(sizes @ (sizes - 1)), 1)
+        pairs[way] = max(int(sizes @ (sizes - 1)), 1)
 
     noise = independent_noise(pilot)
     for _ in range(ROUNDS):
         absorbed = pilot.kappa * noise
         trace = pilot.sum_of_squares + absorbed.sum()
         variance = trace / n  # σ²
-        effects = np.maximum((squared_sums + exposures @ absorbed - trace) / pairs, 0)  # σ_c²
+        effects = np.maximum((squared_sums + exposures @ absorbed - trace) / pairs, 0)  # σ_A²
         effects *= variance / max(effects.sum(), variance)
         noise = variance - effects.sum() + effects @ exposures
     return noise

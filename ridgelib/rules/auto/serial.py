@@ -77,6 +77,7 @@ def _transform_size(n_periods: int) -> int:
 
     Padding stops a piece's end from meeting its start. Without it, ℓ of every 4,096 products at lag
     ℓ pair unrelated periods. Those are noise of mean zero, which averages out over many pieces.
+    The switch is part of the rule's definition: padding there too would move its results slightly.
     """
     if n_periods > _MOST_PADDED:
         return _SEGMENT
