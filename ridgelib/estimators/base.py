@@ -321,6 +321,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         )
 
     def _if_used(self, labels: Any, name: str, covariance: str, used: bool) -> Any:
+        """Return `labels` if the covariance uses them. Otherwise refuse them, or drop them."""
         # A search routes the same labels to its splitter and to every candidate.
         if labels is not None and not used and not get_config()["enable_metadata_routing"]:
             hint = " Weights go by name, as sample_weight=." if name == "groups" else ""
@@ -340,6 +341,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         return list(cautions.prior_flags(fit).values())
 
     def _keep(self, fit: Fit, data: Data) -> Self:
+        """Store the fit, and the attributes that scikit-learn expects."""
         self._result, self.ratio_ = fit, fit.choice.ratio
         self.alpha_ = self._alpha(data.total_weight)
         self.coef_ = fit.coefficients(self.ratio_)

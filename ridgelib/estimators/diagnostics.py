@@ -41,6 +41,7 @@ def copies_hide_the_noise(sample: Sample) -> bool:
 
 
 def _repeated_rows(sample: Sample) -> dict[str, str]:
+    """Flag copies of rows, if there are enough to hide the noise."""
     distinct = sample.distinct
     if distinct is None or (distinct.residual_dof and not distinct.residuals.any()):
         return {}  # a fit that is exact on the distinct rows has no noise to understate
@@ -52,6 +53,7 @@ def _repeated_rows(sample: Sample) -> dict[str, str]:
 
 
 def _gaps(data: Data) -> dict[str, str]:
+    """Flag the skipped periods that HAC closes up."""
     if not data.time_gaps:
         return {}
     return {

@@ -151,6 +151,7 @@ def _count_gaps(when: times.Times | None, weights: Array | None) -> int:
 
 
 def _check_labels(data: Data, needs_time: bool) -> None:
+    """Refuse a single cluster, or a single period under HAC."""
     if any(codes.max() == 0 for codes in data.clusters):
         raise ValueError(
             "groups holds only one cluster, and a clustered variance needs at least two; "
@@ -164,6 +165,7 @@ def _check_labels(data: Data, needs_time: bool) -> None:
 
 
 def _check_size(n: int, coefficients: int, needs_residuals: bool, which: str = "") -> None:
+    """Refuse too few rows. `which` says which rows were counted."""
     if needs_residuals and n <= coefficients:
         raise ValueError(
             f"X has {n} sample(s){which} for {coefficients} coefficient(s), which leaves no "

@@ -101,6 +101,7 @@ def _time_levels(index: Any) -> list[Any]:
 
 
 def _is_dated(level: Any) -> bool:
+    """Tell whether an index level holds dates, periods or durations, or text in ISO form."""
     if is_from(level, "pandas", "CategoricalIndex"):
         level = level.categories
     if level.dtype.kind in "mM" or is_from(level, "pandas", "PeriodIndex"):
@@ -114,6 +115,7 @@ def _is_dated(level: Any) -> bool:
 
 
 def _encode_level(level: Any) -> Times:
+    """Return the periods of an index level, numbered in the order of time."""
     if is_from(level, "pandas", "CategoricalIndex"):
         return _encode(_in_declared_order(level))
     codes, distinct = level.factorize(sort=True)

@@ -151,6 +151,7 @@ def _partial_out(F: Array, magnitudes: Array, Z: Array, outcome: Array) -> _Part
     controls = F @ to_controls
 
     def regress(values: Array) -> Array:
+        """Overwrite `values`, (n,) or (n, m), with residuals, and return the coefficients."""
         coefficients = np.zeros(F.shape[1:] + values.shape[1:])
         for _ in range(2 if F.size else 0):  # the second pass removes the rounding of the first
             step = to_controls @ (controls.T @ values) / len(F)

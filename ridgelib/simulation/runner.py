@@ -125,6 +125,7 @@ class _Experiment:
     measures: dict[str, Measure]
 
     def run(self, repetitions: range) -> _Results:
+        """Return the results of a batch of repetitions."""
         _keep_freed_memory()
         with _one_blas_thread():
             results = _allocate(self._repeat(repetitions[0]), len(repetitions))
@@ -158,6 +159,7 @@ class _Experiment:
 
     @contextmanager
     def _blame(self, culprit: str, repetition: int) -> Iterator[None]:
+        """Add to any error what raised it, and how to repeat the draw."""
         try:
             yield
         except Exception as error:
@@ -184,6 +186,7 @@ def _run_batches(
 
 
 def _rules_by_case(design: Design, rules: Rules) -> dict[str, list[Rule]]:
+    """Return for each name the rule of each case, however `rules` was given."""
     try:
         given = [rules(case) if callable(rules) else rules for case in design.cases]
     except AttributeError as error:  # most likely a lone rule, which expected a Sample
