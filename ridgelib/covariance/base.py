@@ -54,7 +54,7 @@ class ScoreVariance:
 
     @property
     def noise(self) -> Array:
-        """Its diagonal νⱼ = (QᵀΩ̂Q)ⱼⱼ/sⱼ, (r,): each direction's contribution to the risk of OLS."""
+        """Its diagonal νⱼ, (r,). For the Ω of the unwhitened X, that would be (QᵀΩQ)ⱼⱼ/sⱼ."""
         return np.asarray(np.maximum(self.penalised.diagonal(), 0))
 
 

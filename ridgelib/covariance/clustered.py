@@ -51,7 +51,9 @@ def _one_way(sample: Sample, codes: Codes) -> Array:
         Ω̂ = G/(G − 1) · (n − 1)/(n − p′) · (1/n) Σ_g ψ_g ψ_gᵀ,  where ψ_g = Σ_{i∈g} x̃ᵢeᵢ.
 
     The factor is that of statsmodels. As in fixest and linearmodels, p′ is p less the fixed
-    effects that are nested in the clusters: those remove nothing from the other columns' ψ_g.
+    effects that are nested in the clusters: those remove nothing from the other columns' ψ_g. Their
+    number is the rank, beyond the constant, of the unpenalised ones nested in either set. So the
+    three terms of a two-way estimate share one p′, while each has its own G.
     """
     scores = sum_by(codes, sample.whitened_rows(), sample.residuals)  # ψ: (G, p)
     n, n_clusters = sample.n, len(scores)
@@ -85,12 +87,16 @@ def _repair(omega: Array, sample: Sample) -> Array:
 
 
 def _constant_within(sample: Sample, codes: Codes) -> Array:
-    """Return an orthonormal basis, (p, m), of the a for which aᵀx̃ᵢ is constant in each cluster.
+    """Return an orthonormal basis, (p, m), of the a for which aᵀx̃ᵢ/√wᵢ is constant in each cluster.
 
-    The second moments between clusters are (1/n) Σ_g n_g x̄_g x̄_gᵀ, for cluster means x̄_g of the
-    whitened rows. The total is I, so the a are that matrix's eigenvectors of eigenvalue 1.
+    Here wᵢ is the row's weight, or 1. The second moments between clusters are
+
+        (1/n) Σ_g b_g b_gᵀ / Σ_{i∈g} wᵢ,  where b_g = Σ_{i∈g} √wᵢ x̃ᵢ.
+
+    The total is I, so the a are that matrix's eigenvectors of eigenvalue 1.
     """
-    sums = sum_by(codes, sample.whitened_rows())  # n_g x̄_g: (G, p)
-    sums /= np.sqrt(sample.n * np.bincount(codes))[:, None]
-    between, directions = np.linalg.eigh(sums.T @ sums)
+    weights = np.ones(sample.n) if sample.weights is None else sample.weights
+    sums = sum_by(codes, sample.whitened_rows(), np.sqrt(weights))  # b: (G, p)
+    sums /= np.sqrt(np.bincount(codes, weights))[:, None]
+    between, directions = np.linalg.eigh(sums.T @ sums / sample.n)
     return np.asarray(directions[:, between > 1 - HALF_PRECISION])

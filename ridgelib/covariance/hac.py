@@ -40,8 +40,9 @@ class HAC(CovarianceEstimator):
         choice, made after any prewhitening, and 4(T/100)^(2/9) for T periods, rounded down.
     prewhiten : bool
         Filter each score by its own AR(1) coefficient, capped at ±0.97, and undo the filter
-        afterwards. The regressors are first standardised and decorrelated, so the estimate does
-        not depend on their units and collinearity cannot inflate it.
+        afterwards. The regressors are first standardised and decorrelated, so collinearity
+        cannot inflate the estimate. Nor does it depend on their units, unless the unpenalised
+        columns are collinear.
 
     Examples
     --------
@@ -67,13 +68,19 @@ class HAC(CovarianceEstimator):
     def _estimate(self, sample: Sample) -> ScoreVariance:
         """Return the estimate, (p, p), from the scores ψₜ of the T periods.
 
-        1. Replace x̃ᵢ by Rᵀx̃ᵢ, where RRᵀ = I, so that each score stays close to one column of X.
+        1. Replace x̃ᵢ by Rᵀx̃ᵢ, so that each score stays close to one column of X. Here R, of shape
+           (p, k′ + q), is `Regressors.toward_columns` for the components and I for the controls.
         2. If prewhitening, replace each score by ψₜ − ρψₜ₋₁ with its own ρ, and let
            D = diag(1/(1 − ρ)), which undoes that filter at frequency zero. Otherwise D = I.
-        3. Ω̂ = R D [Σ_{|ℓ|<T} w(|ℓ|/(L + 1)) Σₜ ψₜψₜ₋ℓᵀ] D Rᵀ / (n − p).
+        3. Unless the lags L are given, take `automatic_lags` of those scores but the intercept's.
+        4. Ω̂ = R D [Σ_{|ℓ|<T} w(|ℓ|/(L + 1)) Σₜ ψₜψₜ₋ℓᵀ] D Rᵀ / (n − p).
 
-        Step 3 is from Newey and West (1987), step 2 from Andrews and Monahan (1992), and summing
-        within periods from Driscoll and Kraay (1998).
+        Step 4 is from Newey and West (1987), and summing within periods from Driscoll and Kraay
+        (1998). Both divide by n, and here n counts rows and not periods. Step 2 is a diagonal
+        version of the vector autoregression of Andrews and Monahan (1992).
+
+        The `inflation` is the trace of the penalised block of (n − p)Ω̂, over Σₜ‖ψₜ‖² for those
+        columns before step 2.
         """
         kernel, n_periods = KERNELS[self.kernel], sample.n_periods
         if self.lags is not None and self.lags >= n_periods:
@@ -92,8 +99,8 @@ class HAC(CovarianceEstimator):
             back = back / (1 - persistence)  # RD
         lags = self.lags
         if lags is None:
-            # Leave out the intercept's score, which is last, unless it is alone. The slopes'
-            # standard errors are then the same as for centred data with no intercept.
+            # Leave out the intercept's score, which is last, unless it is alone. The lags are
+            # then the same as for centred data with no intercept.
             used = scores[:-1] if sample.has_intercept and len(scores) > 1 else scores
             lags = automatic_lags(kernel, _persistence(used), n_periods) if len(used) else 0
         total = back @ weighted_sum(scores, kernel, lags) @ back.T
@@ -120,9 +127,9 @@ class HAC(CovarianceEstimator):
 
 
 def _scores(sample: Sample, rotation: Array) -> Array:
-    """Return ψₜ = Σ_{i in period t} Rᵀx̃ᵢeᵢ as columns, (r′ + q, T).
+    """Return ψₜ = Σ_{i in period t} Rᵀx̃ᵢeᵢ as columns, (k′ + q, T).
 
-    R applies `rotation`, (r, r′), to the components and leaves the controls as they are. A single
+    R applies `rotation`, (r, k′), to the components and leaves the controls as they are. A single
     series needs no summing, and skipping that makes a fit of tall data 1.3 to 1.6 times faster.
     """
     blocks = sample.whitened_rows(rotation=rotation)

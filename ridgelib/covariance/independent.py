@@ -1,6 +1,7 @@
 """Ω for independent rows."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Homoskedastic(CovarianceEstimator):
     dependence = Dependence.HOMOSKEDASTIC
 
     def _estimate(self, sample: Sample) -> ScoreVariance:
-        """Return Ω̂ = σ̂²Σ̂, where σ̂² = Σᵢ eᵢ²/(n − p). Whitened, that is σ̂²I, (p, p)."""
+        """Return Ω̂ = σ̂²I, (p, p), where σ̂² = Σᵢ eᵢ²/(n − p). That is σ̂²Σ̂, whitened."""
         omega = sample.error_variance * np.eye(sample.n_parameters)
         return ScoreVariance(omega, "homoskedastic", sample.rank)
 
@@ -29,7 +30,7 @@ class Robust(CovarianceEstimator):
     """HC1, HC2 or HC3 (MacKinnon and White, 1985), for a `leverage_power` of 0, 1 or 2."""
 
     dependence = Dependence.INDEPENDENT
-    leverage_power: int = 0
+    leverage_power: Literal[0, 1, 2] = 0
 
     def _estimate(self, sample: Sample) -> ScoreVariance:
         """Return the mean outer product of the scores, (p, p).

@@ -10,7 +10,7 @@ from .kernels import QS_FREQUENCY, Kernel
 
 _SHORT_BLOCK, _LONG_BLOCK = 1024, 8192  # periods, for a kernel that ends and for one that does not
 _FFT_ENTRIES = 2**18  # series are transformed in groups of about this many entries
-_NODES = 16  # interpolates distant quadratic-spectral weights to twelve digits
+_NODES = 16  # interpolates distant quadratic-spectral weights to within 10⁻¹²
 
 
 def weighted_sum(scores: Array, kernel: Kernel, lags: int) -> Array:
@@ -39,7 +39,8 @@ def _nearby_sum(scores: Array, weights: Array, block: int, look_back: int) -> Ar
     """Return Σₜ (Σ_{ℓ≥0} weights[ℓ] ψₜ₋ℓ) ψₜᵀ, (m, m), for `scores` (m, T).
 
     The lags reach `look_back` periods before the start of t's block, or to the end of `weights`.
-    The inner sum is a convolution, which an FFT gives for a whole block at once.
+    With several blocks, there must be at least `look_back` weights. The inner sum is a
+    convolution, which an FFT gives for a whole block at once.
     """
     n_series, n_periods = scores.shape
     # Whatever wraps around in a transform of this size lands before the block, and is discarded.

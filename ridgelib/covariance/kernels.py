@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from .._basics.checks import Array
+from .._basics.tolerances import NEGLIGIBLE
 
 QS_FREQUENCY = 6 * math.pi / 5
 
@@ -52,23 +53,27 @@ KERNELS = {
 def automatic_lags(kernel: Kernel, persistence: Array, n_periods: int) -> int:
     """Return the AR(1) plug-in choice of lags, but no fewer than 4(T/100)^(2/9), rounded down.
 
-    `persistence`, (m,), holds the lag-one autocorrelation ρⱼ of each score. With the kernel's own
-    constant and order, the choice of Andrews (1991) is constant · (aT)^(1/(2·order + 1)), where
+    `persistence`, (m,), holds the lag-one autocorrelation ρⱼ of each score. Andrews (1991) chooses
+    constant · (roughness · T)^(1/(2·order + 1)), with the kernel's own constant and order. With
+    every score scaled to variance 1, his formula is
 
-        a = Σⱼ fⱼ²vⱼ² / Σⱼ fⱼ²,  fⱼ = (1 + ρⱼ)/(1 − ρⱼ),
-        vⱼ = 2ρⱼ/(1 − ρⱼ²) at order 1,  and  2ρⱼ/(1 − ρⱼ)² at order 2.
+        roughness = Σⱼ fⱼ²Cⱼ² / Σⱼ fⱼ²,  fⱼ = (1 + ρⱼ)/(1 − ρⱼ),
+        Cⱼ = 2ρⱼ/(1 − ρⱼ²) at order 1,  and  2ρⱼ/(1 − ρⱼ)² at order 2.
 
-    For an AR(1) of variance 1, f is the long-run variance Σ_ℓ ρ^|ℓ|, and v is the mean of |ℓ|^order
-    under those weights. His choice is a bandwidth. Its whole part serves as the lags, so ours is up
-    to 1 larger. The floor, from Newey and West (1994), catches moving-average dependence, which a
-    first autocorrelation near zero can hide. The result never exceeds T − 1.
+    Here f is the long-run variance Σ_ℓ ρ^|ℓ|, and C the mean of |ℓ|^order under those weights. The
+    scores of fixed effects count too, so many of them pull the choice toward the floor. His choice
+    is a bandwidth. Its whole part serves as the lags, so ours is up to 1 larger.
+
+    The floor is the preliminary Bartlett lag of Newey and West (1994), which we use for every
+    kernel. It catches moving-average dependence, which a first autocorrelation near zero can hide.
+    The result never exceeds T − 1.
     """
     long_run = (1 + persistence) / (1 - persistence)  # f
     if kernel.order == 1:
-        curvature = 2 * persistence / (1 - persistence**2)  # v
+        curvature = 2 * persistence / (1 - persistence**2)  # C
     else:
         curvature = 2 * persistence / (1 - persistence) ** 2
-    roughness = np.average(curvature**2, weights=long_run**2)  # a
+    roughness = np.average(curvature**2, weights=long_run**2)
     plug_in = kernel.constant * (roughness * n_periods) ** (1 / (2 * kernel.order + 1))
-    floor = 4 * (n_periods / 100) ** (2 / 9)
+    floor = 4 * (n_periods / 100) ** (2 / 9) + NEGLIGIBLE  # a whole number may come out just below
     return min(int(max(plug_in, floor)), n_periods - 1)

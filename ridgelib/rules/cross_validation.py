@@ -69,11 +69,11 @@ class BlockedCV:
 def leave_one_out_errors(sample: Sample, ratios: Array) -> Array:
     """Return the mean squared leave-one-out error at `ratios`, (g,).
 
-    It is (1/n) Σᵢ (ϱᵢ/(1 − hᵢ))², for ridge's residuals ϱᵢ and leverages hᵢ. Each is its value
-    under OLS plus what shrinking adds:
+    It is (1/n) Σᵢ (ϱᵢ/(1 − hᵢ(λ)))², for ridge's residuals ϱᵢ and leverages hᵢ(λ). Each is its
+    value under OLS plus what shrinking adds:
 
         ϱᵢ = eᵢ + Σ_{j≤r} (1 − κⱼ)zⱼuᵢⱼ,
-        1 − hᵢ = 1 − Σ_{j≤p} uᵢⱼ² + Σ_{j≤r} (1 − κⱼ)uᵢⱼ².
+        1 − hᵢ(λ) = 1 − Σ_{j≤p} uᵢⱼ² + Σ_{j≤r} (1 − κⱼ)uᵢⱼ².
     """
     n, rank = sample.n, sample.rank
     one_minus_kappa = shrinkage(sample.regressors.spectrum, ratios)[1].T  # (r, g)

@@ -1,7 +1,7 @@
 """One decomposition of X that serves every penalty and every outcome.
 
-The rest of the library uses this notation, for a problem in standard form. Any other letter is
-defined where it is used, and m without a subscript is always some local count.
+The rest of the library uses this notation, for a problem in standard form. There each row of X and
+y is already multiplied by the root of its weight. Any other letter is defined where it is used.
 
 ====  ==============================================================================================
 n     rows, indexed by i
@@ -15,12 +15,14 @@ T     periods, indexed by t, and ℓ is a lag. The penalty's basis is another T,
 x̃ᵢ    row i whitened, (p,): its principal components diag(s)^(−½)Qᵀxᵢ, and then its controls. These
       columns are orthogonal, so that Σᵢ x̃ᵢx̃ᵢᵀ = nI.
 uⱼ    column j of x̃ over √n, (n,), which has length 1
+Ω̂     from `covariance` on, the (p, p) estimate for those rows, and not the (k, k) one for X
 eᵢ    the OLS residual, and ϱᵢ is that of ridge
 ψ     a score x̃ᵢeᵢ, summed over a cluster or a period
 d     the OLS offset Qᵀ(β̂_OLS − β₀), (r,)
 zⱼ    uⱼᵀ(y − Xβ₀) = √(nsⱼ) dⱼ, the outcome's coordinate along component j
 νⱼ    the variance of the noise in zⱼ, which is that component's contribution to the risk of OLS
 κⱼ    sⱼ/(sⱼ + λ), the factor by which ridge with ratio λ shrinks dⱼ and zⱼ
+mⱼ    in `rules.auto`, the share of zⱼ that is signal. In a shape, m is any local count.
 ====  ==============================================================================================
 """
 
@@ -81,6 +83,7 @@ class Sample(ReadsOldPickles):
     partialled_intercept: bool = False
     cluster_effects: FixedEffects | None = None  # the controls that are nested in the clusters
     distinct: "Sample | None" = None  # the sample without its repeated rows, if those matter
+    weights: Array | None = None  # (n,), on any scale; their roots already multiply the rows
 
     @staticmethod
     def from_data(
@@ -113,6 +116,7 @@ class Sample(ReadsOldPickles):
             sample,
             clusters=data.clusters,
             periods=data.periods,
+            weights=data.weights,
             cluster_effects=effects if data.clusters else None,
             distinct=_without_copies(data, sample.n_controls),
         )
@@ -257,7 +261,7 @@ class Sample(ReadsOldPickles):
         """Yield the rows x̃ᵢ in blocks of shape (rows, p), each with its position.
 
         A block may be overwritten. It has `size` rows, or by default as many as suit the cache.
-        With a `rotation`, (r, r′), the r components are multiplied by it, and the controls are not.
+        With a `rotation`, (r, k′), the r components are multiplied by it, and the controls are not.
         """
         centred, whitener = self.regressors.centred, self.regressors.whitener
         if rotation is not None:

@@ -103,6 +103,11 @@ def test_automatic_lags_are_the_ar1_plug_in(rng, name, constant, order, rho):
     assert f" {lags} lags" in model.summary().facts["covariance"]
 
 
+@pytest.mark.parametrize(("n_periods", "lags"), [(100, 4), (51_199, 15), (51_200, 16)])
+def test_the_least_automatic_lags_survive_rounding(n_periods, lags):
+    assert kernels.automatic_lags(kernels.KERNELS["bartlett"], np.zeros(1), n_periods) == lags
+
+
 @pytest.mark.parametrize("covariance", ["hac", rl.HAC("parzen"), rl.HAC("qs", prewhiten=True)])
 def test_automatic_hac_is_consistent(covariance):
     design = rl.designs.autoregressive(0.7, n=200_000, k=2)

@@ -62,13 +62,19 @@ def test_an_indefinite_two_way_estimate_is_repaired_and_flagged(rng):
         assert np.linalg.eigvalsh(matrix)[0] > -1e-12
 
 
-def test_repairing_fixed_effects_leaves_the_slope_alone():
-    part = PETERSEN[PETERSEN.firm <= 60]
+@pytest.mark.parametrize("fit_intercept", [True, False])
+@pytest.mark.parametrize("heaviest", [1, 1.01, 30])
+def test_repairing_fixed_effects_leaves_the_slope_alone(rng, heaviest, fit_intercept):
+    part, weights = PETERSEN[PETERSEN.firm <= 60], rng.uniform(1, heaviest, 600)
     dummies = pd.get_dummies(part[["firm", "year"]].astype(str), drop_first=True, dtype=float)
     X, groups = np.c_[part.x, dummies], part[["firm", "year"]].to_numpy()
-    raw = sm.OLS(part.y.to_numpy(), sm.add_constant(X))
+    raw = sm.WLS(part.y.to_numpy(), sm.add_constant(X), weights)
     raw = raw.fit(cov_type="cluster", cov_kwds={"groups": groups})
-    assert_allclose(errors("cluster", X, part.y, groups=groups)[1] ** 2, raw.cov_params()[1, 1])
+    model = rl.FixedRidge(0, covariance="cluster", fit_intercept=fit_intercept)
+    X = X if fit_intercept else np.c_[X, np.ones(600)]
+    model.fit(X, part.y, groups=groups, sample_weight=None if heaviest == 1 else weights)
+    assert "repaired" in model.summary().flags
+    assert_allclose(model.std_errors_[0] ** 2, raw.cov_params()[1, 1])
 
 
 @pytest.mark.parametrize(

@@ -258,3 +258,17 @@ def test_undeclared_serial_correlation_warns_at_fit(shape):
     with pytest.warns(UserWarning, match="covariance='hac'"):
         fit(sample.X, sample.y)
     fit(sample.X, sample.y, "hac")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_rounding_does_not_shape_the_noise_when_only_x_is_demeaned(seed):
+    rng = np.random.default_rng(seed)
+    groups = np.repeat(np.arange(20), np.r_[np.full(18, 3), 25, 25])
+    X = rng.normal(size=(len(groups), 6)) * np.geomspace(0.3, 3, 6)
+    X -= np.array([X[groups == g].mean(axis=0) for g in range(20)])[groups]
+    y = 0.1 * X.sum(axis=1) + rng.normal(size=len(X)) + 8 * np.r_[np.zeros(18), 1, -1][groups]
+    curves = [
+        rl.AutoRidge(covariance="cluster").fit(X[rows], y[rows], groups[rows]).risk_curve([0, 1])
+        for rows in (rng.permutation(len(X)) for _ in range(3))
+    ]
+    assert_allclose(curves[1:], curves[:-1], rtol=1e-6)

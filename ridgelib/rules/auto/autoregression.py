@@ -17,7 +17,7 @@ def periodogram(series: Array, size: int) -> Array:
 
 
 def autoregressive_density(autocovariances: Array, n_periods: int, size: int) -> Array:
-    """Return f(ω) = σ²/|1 − Σₐ φₐ exp(−iωa)|² at the frequencies of `periodogram`, (size/2 + 1,).
+    """Return f(ω) = σ²/|1 − Σ_ℓ φ_ℓ exp(−iωℓ)|² at `periodogram`'s frequencies, (size/2 + 1,).
 
     The coefficients φ and the innovation variance σ² are the Yule–Walker fit to c₀, …, c_L whose
     order has the least Bayesian information criterion, T log σ² + order · log T.
@@ -36,8 +36,9 @@ def autoregressive_density(autocovariances: Array, n_periods: int, size: int) ->
 def _yule_walker_fits(c: Array) -> Iterator[tuple[Array, float]]:
     """Yield φ, (order,), and σ² > 0 for each order from 0 to L, given the autocovariances c₀…c_L.
 
-    They solve (6): c_ℓ = Σₐ φₐ c_|ℓ−a| for ℓ = 1, …, order, and σ² = c₀ − Σₐ φₐcₐ. Once the series
-    is perfectly predictable, the higher orders have no solution and are left out.
+        c_ℓ = Σ_{ℓ′} φ_ℓ′ c_|ℓ−ℓ′|,  σ² = c₀ − Σ_ℓ φ_ℓ c_ℓ,  for lags from 1 to the order.     (6)
+
+    Once the series is perfectly predictable, the higher orders have no solution and are left out.
     """
     yield np.empty(0), c[0]
     for order in range(1, len(c)):

@@ -64,9 +64,9 @@ def _residual_sum_of_squares(sample: Sample, ratios: Array) -> Array:
 def _first_order_curve(sample: Sample, ratios: Array, omega: ScoreVariance) -> Array:
     """Return CV(λ) ≈ (RSS(λ) + 2 Σ_{j≤r} κⱼΩ̂ⱼⱼ)/n, (g,), for a whitened robust Ω̂.
 
-    It follows from 1/(1 − h)² ≈ 1 + 2h, as in the book's chapter on cross-validation, and leaves
-    out the controls' term, which does not depend on λ. It needs no pass over the rows, which makes
-    a fit at 100,000 rows about twice as fast.
+    It follows from 1/(1 − h)² ≈ 1 + 2h for ridge's leverages h = hᵢ(λ), as in the book's chapter on
+    cross-validation. It leaves out the controls' term, which does not depend on λ. It needs no pass
+    over the rows, which makes a fit at 100,000 rows about twice as fast.
     """
     kappa, _ = shrinkage(sample.regressors.spectrum, ratios)
     return np.asarray(_residual_sum_of_squares(sample, ratios) + 2 * kappa @ omega.noise) / sample.n
@@ -77,22 +77,22 @@ def _interpolated_curve(sample: Sample, ratios: Array) -> Array:
 
     RSS(λ) is known everywhere, and log(CV/RSS) is a smooth function of
 
-        t = log((λ + low)/(λ + high)),  low = s_min(n − p)/(30n),  high = 10 s_max.
+        x = log((λ + low)/(λ + high)),  low = s_min(n − p)/(30n),  high = 10 s_max.
 
     That scale is logarithmic across the spectrum, and squeezes the flat ends on either side. So
-    log(CV/RSS) is interpolated from Chebyshev nodes in t. Outlying rows can spoil that. If any of
+    log(CV/RSS) is interpolated from Chebyshev nodes in x. Outlying rows can spoil that. If any of
     eight spot checks is off by a relative 0.1/n, every value is computed exactly instead.
 
     From 5,000 rows to 20,000, this makes a fit about twice as fast.
     """
     spectrum = sample.regressors.spectrum
     low, high = spectrum[0] * sample.residual_dof / sample.n / _BELOW, _ABOVE * spectrum[-1]
-    t = np.log((ratios + low) / (ratios + high))
-    span = t[-1] - t[0]
+    x = np.log((ratios + low) / (ratios + high))
+    span = x[-1] - x[0]
     n_nodes = math.ceil(_NODES_PER_UNIT * span) + 2
-    points, weights = chebyshev_interpolation(n_nodes, 2 * (t - t[0]) / span - 1)
-    exp_t = np.exp(t[0] + (points + 1) / 2 * span)
-    nodes = (high * exp_t - low) / (1 - exp_t)  # λ at each node
+    points, weights = chebyshev_interpolation(n_nodes, 2 * (x - x[0]) / span - 1)
+    exp_x = np.exp(x[0] + (points + 1) / 2 * span)
+    nodes = (high * exp_x - low) / (1 - exp_x)  # λ at each node
 
     spots = slice(_SPOT_CHECKS - 1, None, len(ratios) // _SPOT_CHECKS)
     exact = leave_one_out_errors(sample, np.concatenate([nodes, ratios[spots]]))

@@ -1,7 +1,7 @@
 """The noise νⱼ = uⱼᵀVuⱼ along each component, for a model V of the errors' covariance matrix.
 
 Each model is fitted to the matrix M of `Pilot`. Since M holds the νⱼ themselves, the fit is
-repeated. All results are in the pilot's units.
+repeated: five times, and not until it converges. All results are in the pilot's units.
 """
 
 from typing import assert_never
@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._basics.blocks import sum_by
 from ..._basics.checks import Array
+from ..._basics.tolerances import NEGLIGIBLE
 from ...covariance import Dependence, ScoreVariance
 from .pilot import ROUNDS, Pilot
 from .serial import serial_noise
@@ -18,7 +19,15 @@ from .serial import serial_noise
 def noise_variances(
     pilot: Pilot, dependence: Dependence, tall_omega: ScoreVariance | None = None
 ) -> Array:
-    """Return νⱼ for the penalised components, (r,). `tall_omega` is as in `heteroskedasticity`."""
+    """Return νⱼ for the penalised components, (r,): a model's noise, times some safeguards.
+
+    Equations (4), (7), (8) and (9) stand below, and `tall_omega` is as in `heteroskedasticity`.
+
+        homoskedastic:  (4)
+        independent:    (4) × (8)
+        serial:         `serial_noise` × (8)
+        clustered:      (7) × (8), scaled up if need be until its sum is (9)
+    """
     rank = pilot.sample.rank
     match dependence:
         case Dependence.HOMOSKEDASTIC:
@@ -45,10 +54,11 @@ def independent_noise(pilot: Pilot) -> Array:
 
 
 def clustered_noise(pilot: Pilot) -> Array:
-    """Return the noise, (p,), if the errors in a cluster share a random effect, as in (7).
+    """Return the noise, (p,), if the errors in a cluster share a random effect.
 
     Each error has variance σ². For each set of clusters A, two rows in the same cluster have
-    covariance σ_A². Starting from (4), each round sets these to the means of M's matching entries:
+    covariance σ_A². Starting from (4), each of five rounds sets these to the means of M's matching
+    entries:
 
         σ²   = tr(M)/n,  where tr(M) = ‖ϱ‖² + Σⱼ κⱼνⱼ,
         σ_A² = (Σ_g (Σ_{i∈g} ϱᵢ)² + Σⱼ κⱼνⱼ a_Aj − tr(M)) / Σ_g n_g(n_g − 1).
@@ -56,7 +66,10 @@ def clustered_noise(pilot: Pilot) -> Array:
     The g are A's clusters, and a_Aj = Σ_g (Σ_{i∈g} uᵢⱼ)² is how exposed component j is to their
     effects. The σ_A² are kept at 0 or more, and scaled down if their sum exceeds σ². Then
 
-        νⱼ = σ² − Σ_A σ_A² + Σ_A σ_A² a_Aj.
+        νⱼ = σ² − Σ_A σ_A² + Σ_A σ_A² a_Aj.                                                  (7)
+
+    The result is at least 10⁻⁹σ². If X is demeaned within clusters and y is not, every νⱼ can be a
+    rounded zero. `beyond_model` must then scale up equal values, and not their rounding errors.
 
     With two sets, a pair of rows that shares both clusters counts fully toward each σ_A².
     """
@@ -77,7 +90,7 @@ def clustered_noise(pilot: Pilot) -> Array:
         effects = np.maximum((squared_sums + exposures @ absorbed - trace) / pairs, 0)  # σ_A²
         effects *= variance / max(effects.sum(), variance)
         noise = variance - effects.sum() + effects @ exposures
-    return noise
+    return np.asarray(np.maximum(noise, NEGLIGIBLE * variance))
 
 
 def heteroskedasticity(pilot: Pilot, tall_omega: ScoreVariance | None = None) -> float:

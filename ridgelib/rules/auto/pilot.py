@@ -52,7 +52,7 @@ class Pilot:
 
     @cached_property
     def restored_residuals(self) -> Array:
-        """Each residual at about its error's size, ϱ̃ᵢ = ϱᵢ/√(1 − κ̄hᵢ − hᵢ′), (n,).
+        """Each residual at about its error's size, ϱ̃ᵢ = ϱᵢ/√max(1 − κ̄hᵢ − hᵢ′, 10⁻³), (n,).
 
         Here hᵢ and hᵢ′ are the row's OLS leverages on the components and on the controls, and κ̄ is
         the mean κⱼ of the components. So κ̄hᵢ + hᵢ′ is about its leverage in the pilot.

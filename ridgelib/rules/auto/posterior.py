@@ -22,14 +22,14 @@ TILTS = {-0.5: 0.05, 0.0: 0.1, 0.5: 0.15, 1.0: 0.5, 1.5: 0.15, 2.0: 0.05}
 _PRIOR_POWER = 0.9
 _SIZE_STEP = 0.25  # of the grid of log η₀
 _LEAST_SIGNAL = 1e-4  # the grid starts where the mean ηⱼ is this times the mean noise
-_MOST_SIGNAL = 1e3  # and ends where every ηⱼ is at least this times zⱼ² + νⱼ
+_MOST_SIGNAL = 1e3  # and ends just before every ηⱼ is this times zⱼ² + νⱼ
 # Floors that keep the quotients below within floating point, for a z of at most 1 in size.
 _LEAST_LEVEL, _LEAST_SHAPE = 1e-60, 1e-80
 
 
 @dataclass(frozen=True, eq=False)
 class PosteriorRisk(ReadsOldPickles):
-    """The posterior mean of n × the in-sample excess loss Σⱼ (κⱼzⱼ − θⱼ)², given the ratio."""
+    """The posterior mean of Σⱼ (κⱼzⱼ − θⱼ)², which is n times the in-sample excess loss."""
 
     spectrum: Array  # s: (r,)
     coordinates: Array  # z: (r,)
@@ -41,7 +41,10 @@ class PosteriorRisk(ReadsOldPickles):
         return self.distance(ratio) + self.signal_variance
 
     def distance(self, ratio: float | Array) -> Array:
-        """Return (1), Σⱼ (κⱼ − mⱼ)²zⱼ², in the shape of `ratio`."""
+        """Return the squared distance from ridge to the posterior mean, in the shape of `ratio`.
+
+        Σⱼ (κⱼ − mⱼ)²zⱼ².                                                                    (1)
+        """
         kappa, _ = shrinkage(self.spectrum, ratio)
         return np.asarray(np.sum(((kappa - self.signal_shares) * self.coordinates) ** 2, axis=-1))
 
@@ -79,7 +82,9 @@ def posterior(spectrum: Array, z: Array, noise: Array, dof: float) -> tuple[Arra
 def _signal_variances(spectrum: Array, tilt: float, observed: Array) -> Array:
     """Return ηⱼ = η₀sⱼ^γ for a grid of η₀, (sizes, r), which is geometric in the mean of the ηⱼ.
 
-    The grid ends once every ηⱼ is far above `observed`, (r,), where the likelihood has died away.
+    In units of the mean noise, that mean starts at 10⁻⁴, and its logarithm rises in steps of ¼. It
+    stops just before every ηⱼ reaches 10³ times `observed`, which is zⱼ² + νⱼ, (r,). By then the
+    likelihood has died away.
     """
     shape = (spectrum / spectrum[-1]) ** tilt
     shape = np.maximum(shape / shape.mean(), _LEAST_SHAPE)
@@ -101,7 +106,7 @@ def _prior_density(m: Array, one_minus_m: Array) -> Array:
 def _log_likelihood(squares: Array, total: Array, dof: float) -> Array:
     """Return the log of (2), (sizes,), for `squares` zⱼ², (r,), and `total` ηⱼ + νⱼ, (sizes, r).
 
-        Πⱼ (ηⱼ + νⱼ)^(−½) · (dof + Σⱼ zⱼ²/(ηⱼ + νⱼ))^(−(dof + r)/2).
+        Πⱼ (ηⱼ + νⱼ)^(−½) · (dof + Σⱼ zⱼ²/(ηⱼ + νⱼ))^(−(dof + r)/2).                        (2)
 
     This is a multivariate Student t: the normal likelihood, averaged over a common scale that was
     estimated on `dof` degrees of freedom.

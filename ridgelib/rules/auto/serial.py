@@ -31,23 +31,23 @@ _MOST_LAGS = 12
 
 
 def serial_noise(pilot: Pilot) -> Array:
-    """Return the noise, (p,), if the errors, or in a panel each period's mean, are autoregressive.
+    """Return the noise, (p,), if the errors, once summed within periods, are autoregressive.
 
-    A bar turns a vector of rows into one of periods: āₜ = Σ_{i in period t} aᵢ/√nₜ. It changes
-    nothing in a single series. Starting from ν = 0, each round takes three steps.
+    A star turns a vector of rows into one of periods: a*ₜ = Σ_{i in period t} aᵢ/√nₜ. It changes
+    nothing in a single series. Starting from ν = 0, each of five rounds takes three steps.
 
     1. Estimate the autocovariances from M, up to lag L = min(⌊T^⅓⌋ + 2, 12, T − 1):
 
-           c_ℓ = (1/T) Σₜ (ϱ̄ₜϱ̄ₜ₋ℓ + Σⱼ κⱼνⱼ ūₜⱼūₜ₋ℓ,ⱼ).                                       (5)
+           c_ℓ = (1/T) Σₜ (ϱ*ₜ ϱ*ₜ₋ℓ + Σⱼ κⱼνⱼ u*ₜⱼ u*ₜ₋ℓ,ⱼ).                                (5)
 
     2. Let f be the spectral density that `autoregressive_density` fits to them.
-    3. Set νⱼ = (1/N) Σ_ω I_ūⱼ(ω)f(ω) + wⱼσ_w².
+    3. Set νⱼ = (1/N) Σ_ω I_{u*ⱼ}(ω)f(ω) + wⱼσ_w².
 
-    The last term is a panel's. There wⱼ = 1 − ‖ūⱼ‖² is the part of uⱼ that varies within periods,
-    where the errors count as independent, of variance σ_w² = (‖ϱ‖² − ‖ϱ̄‖² + Σⱼ κⱼνⱼwⱼ)/(n − T).
+    The last term is a panel's. There wⱼ = 1 − ‖u*ⱼ‖² is the part of uⱼ that varies within periods,
+    where the errors count as independent, of variance σ_w² = (‖ϱ‖² − ‖ϱ*‖² + Σⱼ κⱼνⱼwⱼ)/(n − T).
     """
     sample, n_periods = pilot.sample, pilot.sample.n_periods
-    by_period = pilot.residuals  # ϱ̄
+    by_period = pilot.residuals  # ϱ*
     if sample.periods is not None:
         by_period = np.bincount(sample.periods, by_period) / np.sqrt(np.bincount(sample.periods))
     size = _transform_size(n_periods)  # N
@@ -73,7 +73,7 @@ def serial_noise(pilot: Pilot) -> Array:
 
 
 def _transform_size(n_periods: int) -> int:
-    """Return N: at least twice the length of a piece, or just that length in a very long series.
+    """Return N: twice the least 2ᵃ3ᵇ5ᶜ ≥ min(T, 4,096), or just 4,096 if T > 32,768.
 
     Padding stops a piece's end from meeting its start. Without it, ℓ of every 4,096 products at lag
     ℓ pair unrelated periods. Those are noise of mean zero, which averages out over many pieces.
@@ -85,7 +85,7 @@ def _transform_size(n_periods: int) -> int:
 
 
 def _component_periodograms(sample: Sample, size: int) -> Array:
-    """Return I_ūⱼ(ω) for each component and control, (p, F), added up over the pieces."""
+    """Return I_{u*ⱼ}(ω) for each component and control, (p, F), added up over the pieces."""
     total = np.zeros((sample.n_parameters, size // 2 + 1))
     for piece in _whitened_periods(sample):
         total += periodogram(piece.T, size)
