@@ -32,16 +32,23 @@ def are_iso_dates(labels: list[Any]) -> bool:
     """Tell whether all labels are text such as 2010-01-31, 2010-01 or 2010Q1."""
     if not all(isinstance(x, str) and _ISO_DATE.fullmatch(x) for x in labels):
         return False
-    return bool(labels) and sort_in_time_order(sorted(labels)) and _year_first(_digits(labels))
+    return sort_in_time_order(sorted(labels)) and start_with_a_year(labels)
+
+
+def start_with_a_year(labels: list[Any]) -> bool:
+    """Tell whether the digits of all labels read as a year, or as a date with the year first."""
+    digits = _digits(labels)
+    return any(_read(digits, layout) for layout in _YEAR_FIRST)
 
 
 def sort_in_time_order(labels: list[Any]) -> bool:
     """Tell whether sorting puts some distinct labels, given sorted, in the order of time.
 
     Text must be all of one pattern, with the year first or with a single number. That number must
-    not also read as a date that has another order, as 012011 and 122010 do.
+    not also read as a date that has another order, as 012011 and 122010 do, unless it counts up
+    without a break.
     """
-    if try_sorting(labels) is None:
+    if not try_sorting(labels):
         return False
     if not isinstance(labels[0], str | bytes):
         return True
@@ -49,7 +56,7 @@ def sort_in_time_order(labels: list[Any]) -> bool:
     if others or not re.fullmatch(r"[^0]*(0+[^0]*|0000.*)", pattern):
         return False
     digits = _digits(labels)
-    if _year_first(digits):
+    if start_with_a_year(labels) or int(digits[-1]) - int(digits[0]) == len(labels) - 1:
         return True
     readings = (_read(digits, layout) for layout in _OTHER_LAYOUTS)
     return all(dates == sorted(dates) for dates in readings if dates is not None)
@@ -92,7 +99,8 @@ def _positions(labels: NDArray[Any]) -> Array:
         return _positions_of_numbers(labels.astype(float))
     if isinstance(first, str | bytes):
         digits = _digits(labels.tolist())
-        if 0 < len(digits[0]) <= 3 or (len(digits[0]) <= len("YYYYmmdd") and _year_first(digits)):
+        is_date = len(digits[0]) <= len("YYYYmmdd") and start_with_a_year(digits)
+        if is_date or 0 < len(digits[0]) <= 3:
             return _positions_of_numbers(np.array(digits, float))
         with suppress(ValueError):
             return _positions(np.array([datetime.datetime.fromisoformat(str(x)) for x in labels]))
@@ -111,7 +119,9 @@ def _positions_of_numbers(numbers: Array) -> Array:
                     return _positions(np.array([datetime.date(*day[:3]) for day in days]))
             for layout, per_year in (("YYYYq", 4), ("YYYYmm", 12), ("YYYYww", 52)):
                 if dates := _read(digits, layout):
-                    return np.array([year * per_year + part for year, part in dates], float)
+                    years, parts = np.array(dates, float).T
+                    are_half_years = layout == "YYYYq" and parts.max() == 2
+                    return np.asarray(years * (2 if are_half_years else per_year) + parts)
             break  # more decimals would only add zeros
     return numbers
 
@@ -128,10 +138,6 @@ def _without_weekends(days: Array) -> Array:
 
 def _digits(labels: list[Any]) -> list[str]:
     return [re.sub(r"\D", "", str(label)) for label in labels]
-
-
-def _year_first(digits: list[str]) -> bool:
-    return any(_read(digits, layout) for layout in _YEAR_FIRST)
 
 
 def _read(digits: list[str], layout: str) -> list[tuple[int, ...]] | None:

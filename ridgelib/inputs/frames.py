@@ -27,10 +27,12 @@ def is_frame(value: Any) -> bool:
 
 
 def is_missing(value: Any) -> bool:
-    """Tell whether one entry is None, NaN or one of pandas's missing values."""
+    """Tell whether one entry is None, NaN, NaT or one of pandas's missing values."""
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return True
-    return isinstance(value, float | np.floating) and bool(np.isnan(value))
+    return isinstance(value, float | np.floating | np.datetime64 | np.timedelta64) and bool(
+        np.isnan(value)
+    )
 
 
 def columns_of(frame: Any) -> list[Any]:

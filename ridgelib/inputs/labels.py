@@ -52,6 +52,8 @@ def split_columns(labels: Any, name: str, n: int) -> list[Any]:
         raise ValueError(
             f"{name} is {labels!r:.40}; pass the labels themselves, one for each row of X."
         )
+    if values.ndim == 1 and len(values.dtype.names or ()) > 1:  # records, which are tuples
+        return [np.fromiter(values.tolist(), dtype=object)]
     return [values] if values.ndim == 1 else list(values.T)
 
 

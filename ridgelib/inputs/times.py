@@ -91,13 +91,26 @@ def _doubts_of_stored_index(X: Any) -> Doubts:
 def _time_levels(index: Any) -> list[Any]:
     """Return the levels of a pandas index that hold dates, or else those with a declared order.
 
-    Stata files give labelled units an order too, so an order counts only if no level holds numbers.
+    Units and seasons can have an order too. So it counts only if no other level could be the year.
     """
     levels = [index.get_level_values(j) for j in range(index.nlevels)]
-    dated = [level for level in levels if _is_dated(level)]
-    if dated or any(level.dtype.kind in "iuf" for level in levels):
+    if dated := [level for level in levels if _is_dated(level)]:
         return dated
-    return [level for level in levels if getattr(level.dtype, "ordered", False)]
+    ordered = [level for level in levels if _has_a_telling_order(level)]
+    others = (level for level in levels if level is not ordered[0])
+    return [] if not ordered or any(map(_could_be_years, others)) else ordered
+
+
+def _has_a_telling_order(level: Any) -> bool:
+    """Tell whether a level declares an order, beyond the alphabetical one that Stata files give."""
+    if not getattr(level.dtype, "ordered", False):
+        return False
+    declared = level.categories.tolist()
+    return declared != labels.try_sorting(declared) or dates.sort_in_time_order(declared)
+
+
+def _could_be_years(level: Any) -> bool:
+    return level.dtype.kind in "iuf" or dates.start_with_a_year(level.unique().tolist())
 
 
 def _is_dated(level: Any) -> bool:

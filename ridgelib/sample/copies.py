@@ -12,39 +12,44 @@ _MANY_ROWS = 10  # distinct rows for each coefficient, beyond which copies hide 
 _FEW_COPIES = 0.05  # as a share of the residual degrees of freedom
 _FEWEST_DISTINCT = 8  # with fewer, a column that repeats no value may still be a design's levels
 _REPLICATED = 1.1  # distinct rows for each distinct x, beyond which x repeats with another y
+_SAME_RESIDUAL = 1e-4  # of the largest: far above rounding, even for nearly collinear columns
 _UNLIKELY = 0.01  # the expected number of chance ties, below which ties are taken as copies
 
 
-def find_originals(X: Array, y: Array, compared: Mask, coefficients: int) -> Mask | None:
+def find_originals(
+    X: Array, y: Array, residuals: Array, compared: Mask, coefficients: int
+) -> Mask | None:
     """Mark the first of each set of identical rows of (X, y), (n,); None if copies do not matter.
 
-    Only the `compared` columns of X, (k,), need agree. Rows of discrete regressors, such as
+    Only the `compared` columns of X, (k,), need agree, if the OLS `residuals`, (n,), do too. The
+    other columns then have the same effect on both rows. Rows of discrete regressors, such as
     dummies, coincide by chance or by design, and are not copies.
     """
     n, most = len(y), _MANY_ROWS * coefficients
     # A few evenly spaced rows clear almost all data, so tall data are never sorted.
     stride = max(n // (4 * most), 1)
-    outcomes = y[::stride]
-    if len(np.unique(outcomes)) > min(most, len(outcomes) - 1):
+    if len(np.unique(y[::stride])) > min(most, len(y[::stride]) - 1):
         return None
-    if stride > 1 and _first_of_copies(X[::stride, compared], outcomes, most) is None:
+    rounded = np.round(residuals / (np.abs(residuals).max() or 1.0) / _SAME_RESIDUAL)
+    outcomes = np.column_stack([y, rounded])
+    if stride > 1 and _first_of_copies(X[::stride, compared], outcomes[::stride], most) is None:
         return None
-    first = _first_of_copies(X[:, compared], y, most)
+    first = _first_of_copies(X[:, compared], outcomes, most)
     if first is None or n - len(first) < _FEW_COPIES * (n - coefficients):
         return None
     return np.isin(np.arange(n), first)
 
 
-def _first_of_copies(X: Array, y: Array, most: int) -> Indices | None:
+def _first_of_copies(X: Array, outcomes: Array, most: int) -> Indices | None:
     """Return where each distinct row first stands, if there are copies and at most `most` rows."""
-    first = _distinct_rows(np.column_stack([X, y]))
-    if len(first) > min(most, len(y) - 1):
+    first = _distinct_rows(np.column_stack([X, outcomes]))
+    if len(first) > min(most, len(X) - 1):
         return None
     points = X[first][_distinct_rows(X[first])]
     replicated = len(first) > _REPLICATED * len(points)
     if len(points) < _FEWEST_DISTINCT or replicated:
         return None
-    pairs = len(y) * (len(y) - 1) / 2
+    pairs = len(X) * (len(X) - 1) / 2
     return first if pairs * _chance_of_a_tie(points) < _UNLIKELY else None
 
 

@@ -118,7 +118,7 @@ class Sample(ReadsOldPickles):
             periods=data.periods,
             weights=data.weights,
             cluster_effects=effects if data.clusters else None,
-            distinct=_without_copies(data, sample.n_controls),
+            distinct=_without_copies(data, sample),
         )
 
     @staticmethod
@@ -286,12 +286,14 @@ class Sample(ReadsOldPickles):
         return self.reference + (kappa * self.ols_offset) @ self.regressors.basis.T  # β₀ + Q(κ ∘ d)
 
 
-def _without_copies(data: Data, n_controls: int) -> Sample | None:
+def _without_copies(data: Data, sample: Sample) -> Sample | None:
     """Return the sample of the distinct rows, if repeats matter and those rows can be fitted."""
     # A cluster bootstrap gives each copy its own dummy, so unpenalised columns need not agree.
     compared = ~data.unpenalised | data.unpenalised.all()
-    originals = find_originals(data.X, data.y, compared, data.X.shape[1] + data.has_intercept)
-    if originals is None or originals.sum() < max(n_controls, data.unpenalised.sum()) + 3:
+    residuals = sample.residuals / (1 if data.weights is None else np.sqrt(data.weights))
+    coefficients = data.X.shape[1] + data.has_intercept
+    originals = find_originals(data.X, data.y, residuals, compared, coefficients)
+    if originals is None or originals.sum() < max(sample.n_controls, data.unpenalised.sum()) + 3:
         return None
     data = data.select(originals)
     labelings = data.clusters if data.periods is None else (*data.clusters, data.periods)

@@ -213,6 +213,7 @@ BAD = [
     ({"covariance": "cluster", "groups": ["a", None] * 20}, "groups has missing"),
     ({"covariance": "cluster", "groups": np.array([1, np.nan] * 20)}, "groups has missing"),
     ({"covariance": "cluster", "groups": [(1, 1), (np.nan, 2)] * 20}, "groups has missing"),
+    ({"covariance": "cluster", "groups": [1, np.datetime64("NaT")] * 20}, "groups has missing"),
     ({"groups": [1, 2] * 20}, "groups would be ignored"),
 ]
 

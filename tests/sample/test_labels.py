@@ -46,6 +46,7 @@ def driscoll_kraay():
         MONTHS[T].strftime("%Y/%m").astype(object),
         pd.period_range("2000Q1", periods=48, freq="Q")[T].astype(str),
         pd.CategoricalIndex(RANKED),
+        pd.CategoricalIndex([f"wave {t:02d}" for t in T], ordered=True),
         pd.CategoricalIndex(MONTHS[T], categories=MONTHS[T].unique()),
         pd.MultiIndex.from_arrays([np.arange(240), MONTHS[T].astype(str)]),
         pd.MultiIndex.from_arrays([np.arange(240).astype(str), RANKED]),
@@ -70,9 +71,29 @@ def test_a_repeated_index_that_may_not_be_time_warns(index):
     hac().fit(X.set_axis([f"row {j}" for j in range(240)]), Y.set_axis(3 * np.arange(240)))
 
 
+STATES = pd.Categorical(np.tile(["Ohio", "Iowa", "Utah", "Maine", "Texas"], 48), ordered=True)
+QUARTERS = pd.period_range("1950Q1", periods=240, freq="Q")
+SEASONS = ["winter", "spring", "summer", "autumn"]
+
+
+def test_an_alphabetical_order_in_an_index_does_not_reorder_a_series():
+    index = pd.CategoricalIndex(QUARTERS.strftime("Q%q %Y"), ordered=True)
+    found = hac().fit(X.set_axis(index), Y.to_numpy())
+    assert_allclose(found.std_errors_, hac().fit(X, Y).std_errors_)
+
+
 @pytest.mark.parametrize(
     "index",
     [
+        pd.CategoricalIndex(STATES),  # as read from a Stata file
+        pd.MultiIndex.from_arrays([STATES, (1970 + T).astype(str)]),
+        pd.MultiIndex.from_arrays([STATES, pd.Categorical(1970 + T)]),
+        *(
+            pd.MultiIndex.from_arrays(
+                [QUARTERS.year.astype(str), pd.Categorical(np.tile(parts, 60), parts, ordered=True)]
+            )
+            for parts in (["Q1", "Q2", "Q3", "Q4"], SEASONS)
+        ),
         pd.MultiIndex.from_arrays([pd.Categorical(np.arange(240) % 5, ordered=True), 1970 + T]),
         sorted(pd.date_range("1998", periods=240, freq="MS").strftime("%m/%d/%Y")),
         [f"firm {j}, {1970 + t}" for j, t in enumerate(T)],
@@ -141,6 +162,7 @@ CALENDARS = {
     "durations": pd.to_timedelta(1_700_000_000_000_000_000 + np.arange(240)),
     "NumPy months": np.datetime64("2000-01") + np.arange(240),
     "centuries": pd.date_range("1700", periods=240, freq="2YS", unit="ns"),
+    "half-years": np.array([f"{1900 + j // 2}H{j % 2 + 1}" for j in range(240)]),
     "month ends": pd.date_range("2000", periods=240, freq="ME"),
     "periods": pd.period_range("2000", periods=240, freq="M"),
     "yyyymm": pd.date_range("2000", periods=240, freq="MS").strftime("%Y%m").astype(int),
@@ -161,6 +183,20 @@ def test_gaps_are_closed_up_and_flagged(name):
     ):
         assert_allclose(model.std_errors_, closed.std_errors_)
         assert "in 2 place" in model.summary().flags["gaps"]
+
+
+def test_an_unbroken_count_is_not_mistaken_for_dates():
+    found = hac().fit(X, Y, time=[f"t{j}" for j in range(100, 340)])  # t199 could be Q1 of 1999
+    assert_allclose(found.std_errors_, hac().fit(X, Y).std_errors_)
+
+
+def test_a_record_array_of_labels_is_read_as_tuples():
+    labels = pd.DataFrame({"unit": np.arange(240) // 12, "period": np.arange(240) % 12})
+    found, expected = (
+        rl.FixedRidge(0, covariance="cluster").fit(X, Y, groups=groups).std_errors_
+        for groups in (labels.to_records(index=False), labels)
+    )
+    assert_allclose(found, expected)
 
 
 def test_weights_passed_third_are_noticed(rng):
