@@ -272,3 +272,15 @@ def test_rounding_does_not_shape_the_noise_when_only_x_is_demeaned(seed):
         for rows in (rng.permutation(len(X)) for _ in range(3))
     ]
     assert_allclose(curves[1:], curves[:-1], rtol=1e-6)
+
+
+@pytest.mark.parametrize("covariance", ["hac", "cluster"])
+def test_tied_eigenvalues_leave_no_arbitrary_choice(rng, covariance):
+    X = np.eye(12)[np.arange(120) % 12]  # balanced dummies
+    y = X @ rng.normal(size=12) / 2 + np.convolve(rng.normal(size=123), np.ones(4) / 2, "valid")
+    groups = np.repeat(np.arange(15), np.arange(1, 16)) if covariance == "cluster" else None
+    curves = [
+        rl.AutoRidge(covariance=covariance).fit(X[:, order], y, groups).risk_curve([0, 1]).risk
+        for order in (rng.permutation(12) for _ in range(3))
+    ]
+    assert_allclose(curves[1:], curves[:-1], rtol=1e-4)  # where the prior's grid ends still differs

@@ -20,7 +20,7 @@ _TALL = 20_000  # rows
 _NODES_PER_UNIT = 1.7  # of the interpolation's scale
 _BELOW, _ABOVE = 30, 10  # how far beyond the spectrum, as factors, that scale stays logarithmic
 _SPOT_CHECKS = 8
-_SPOT_ERROR = 0.1  # over n: the most that interpolation may be wrong by, well within the margin
+_SPOT_ERROR = 0.1  # over n: the most that a spot check may miss by, well within the margin
 
 
 def accepted(ratios: Array, errors: Array, n: int) -> Array:
@@ -82,6 +82,7 @@ def _interpolated_curve(sample: Sample, ratios: Array) -> Array:
     That scale is logarithmic across the spectrum, and squeezes the flat ends on either side. So
     log(CV/RSS) is interpolated from Chebyshev nodes in x. Outlying rows can spoil that. If any of
     eight spot checks is off by a relative 0.1/n, every value is computed exactly instead.
+    Between the checks, the error can be a few times that.
 
     From 5,000 rows to 20,000, this makes a fit about twice as fast.
     """

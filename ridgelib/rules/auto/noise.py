@@ -1,7 +1,8 @@
 """The noise νⱼ = uⱼᵀVuⱼ along each component, for a model V of the errors' covariance matrix.
 
 Each model is fitted to the matrix M of `Pilot`. Since M holds the νⱼ themselves, the fit is
-repeated: five times, and not until it converges. All results are in the pilot's units.
+repeated: five times, and not until it converges. Components of equal eigenvalue get their mean νⱼ.
+All results are in the pilot's units.
 """
 
 from typing import assert_never
@@ -81,6 +82,7 @@ def clustered_noise(pilot: Pilot) -> Array:
         squared_sums[way] = np.sum(np.bincount(codes, pilot.residuals) ** 2)
         sizes = np.bincount(codes)
         pairs[way] = max(int(sizes @ (sizes - 1)), 1)
+    exposures = pilot.average_over_ties(exposures.T).T
 
     noise = independent_noise(pilot)
     for _ in range(ROUNDS):
@@ -94,7 +96,7 @@ def clustered_noise(pilot: Pilot) -> Array:
 
 
 def heteroskedasticity(pilot: Pilot, tall_omega: ScoreVariance | None = None) -> float:
-    """Return the factor by which errors are larger where X is far from its mean.
+    """Return the factor by which errors are larger in the rows of high leverage.
 
     It is the mean squared restored residual weighted by `Sample.leverages`, over the plain mean:
 

@@ -12,6 +12,7 @@ import numpy as np
 from ..._basics.blocks import row_squares
 from ..._basics.checks import Array
 from ..._basics.spectrum import shrinkage
+from ..._basics.tolerances import HALF_PRECISION
 from ...covariance import Dependence
 from ...sample import Sample
 from ..folds import cluster_folds, consecutive_folds, held_out_errors
@@ -62,6 +63,19 @@ class Pilot:
         leverages += row_squares(sample.controls) / sample.n
         residual_shares = np.maximum(1 - leverages, _LEAST_RESIDUAL_SHARE)
         return np.asarray(self.residuals / np.sqrt(residual_shares))
+
+    def average_over_ties(self, values: Array) -> Array:
+        """Replace row j of `values`, (p, m), by its mean over the components of eigenvalue sⱼ.
+
+        Balanced dummies give tied eigenvalues. Any rotation of those components would serve as
+        well, so a noise model must treat them alike. The controls' rows stay as they are.
+        """
+        spectrum = self.sample.regressors.spectrum
+        tied_to_previous = np.diff(spectrum, prepend=0) <= HALF_PRECISION * spectrum
+        starts = np.setdiff1d(np.arange(len(values)), np.flatnonzero(tied_to_previous))
+        sizes = np.diff(starts, append=len(values))
+        means = np.add.reduceat(values, starts) / sizes[:, None]
+        return np.asarray(np.repeat(means, sizes, axis=0))
 
 
 def blocked_pilot_ratio(

@@ -84,7 +84,7 @@ def _signal_variances(spectrum: Array, tilt: float, observed: Array) -> Array:
 
     In units of the mean noise, that mean starts at 10⁻⁴, and its logarithm rises in steps of ¼. It
     stops just before every ηⱼ reaches 10³ times `observed`, which is zⱼ² + νⱼ, (r,). By then the
-    likelihood has died away.
+    prior density is negligible.
     """
     shape = (spectrum / spectrum[-1]) ** tilt
     shape = np.maximum(shape / shape.mean(), _LEAST_SHAPE)

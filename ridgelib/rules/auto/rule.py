@@ -42,17 +42,17 @@ class Auto(UsesCovariance):
     rows it must also come within a factor 1 + 2/n of the least leave-one-out error. Past 20,000
     rows and 4k², none of high leverage, that error is taken to first order in the leverages.
 
-    The rule is ours, not the paper's. It works when k ≥ n. With more rows, an exact fit gets the
-    ratio 0. If rows are repeated exactly, as in a bootstrap sample, and at most ten for each
-    coefficient are distinct, it uses one of each. It leaves in a few stray copies, and rows of
-    discrete regressors that coincide.
+    The rule is ours, not the paper's. It works when k ≥ n. With more rows than coefficients,
+    counting the intercept, an exact fit gets the ratio 0. If rows are repeated exactly, as in a
+    bootstrap sample, and at most ten for each coefficient are distinct, it uses the first of each,
+    with its weight. It leaves in a few stray copies, and rows of discrete regressors that coincide.
 
     Parameters
     ----------
     covariance : {"robust", "homoskedastic", "hc2", "hc3", "hac", "cluster"} or HAC
         Selects one of four models of the noise. ``"homoskedastic"`` is independent errors of one
         variance. ``"robust"`` multiplies that by one factor, which is above 1 if the errors are
-        larger where X is far from its mean. So do ``"hc2"`` and ``"hc3"``, which differ from it
+        larger in the rows of high leverage. So do ``"hc2"`` and ``"hc3"``, which differ from it
         only past 20,000 rows. ``"hac"`` and any `HAC` fit an autoregression, whatever the kernel
         and the lags. ``"cluster"`` fits a random effect, and needs a sample made with `groups`.
         The same factor applies to those two.

@@ -45,6 +45,9 @@ def serial_noise(pilot: Pilot) -> Array:
 
     The last term is a panel's. There wⱼ = 1 − ‖u*ⱼ‖² is the part of uⱼ that varies within periods,
     where the errors count as independent, of variance σ_w² = (‖ϱ‖² − ‖ϱ*‖² + Σⱼ κⱼνⱼwⱼ)/(n − T).
+
+    Five rounds recover about 1 − (Σⱼκⱼ/n)⁵ of white noise. That falls short if the pilot nearly
+    interpolates.
     """
     sample, n_periods = pilot.sample, pilot.sample.n_periods
     by_period = pilot.residuals  # ϱ*
@@ -52,7 +55,7 @@ def serial_noise(pilot: Pilot) -> Array:
         by_period = np.bincount(sample.periods, by_period) / np.sqrt(np.bincount(sample.periods))
     size = _transform_size(n_periods)  # N
     of_residuals = sum(periodogram(by_period[part], size) for part in slices(n_periods, _SEGMENT))
-    of_components = _component_periodograms(sample, size)  # (p, F)
+    of_components = pilot.average_over_ties(_component_periodograms(sample, size))  # (p, F)
     # The mean over all N frequencies: all but 0 and π stand for their mirror images too.
     frequency_weights = np.concatenate([[1], np.full(size // 2 - 1, 2), [1]]) / size
 
