@@ -73,7 +73,7 @@ def _repair(omega: Array, sample: Sample) -> Array:
     F holds the intercept, any regressor at the level of a cluster, and the fixed effects, which
     always bring negative eigenvalues. Repairing them apart keeps the other variances from being
     inflated on their account. It also drops FᵀΩ̂N, so unlike [Ω̂]₊ it can lower a variance that loads
-    on both parts, such as the intercept's.
+    on both parts, such as the intercept's or that of a regressor at the level of a cluster.
     """
     constant = np.hstack([_constant_within(sample, codes) for codes in sample.clusters])
     overlap, directions = linalg.eigh(constant @ constant.T)

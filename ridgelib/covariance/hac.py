@@ -30,6 +30,9 @@ class HAC(CovarianceEstimator):
     Gaps in time are closed up. Rows that share a period have their scores summed, which is the
     Driscoll–Kraay estimator.
 
+    The automatic lags and the prewhitening work on each column's score, so they depend on how
+    dummies are coded, even on which is left out. Fixed `lags` without prewhitening do not.
+
     Parameters
     ----------
     kernel : {"bartlett", "parzen", "quadratic-spectral"}

@@ -74,11 +74,13 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         How the errors depend on each other, and so how to estimate Ω. ``"robust"`` is HC1.
         ``"cluster"`` has the factor G/(G − 1) · (n − 1)/(n − p). As in fixest and linearmodels,
         p leaves out fixed effects nested in the clusters, if their dummies are `unpenalized`.
+        Effects finer than the clusters need a dummy for each level, or for all levels but one.
     fit_intercept : bool
         Whether to fit an intercept. It is never penalised.
     standardize : bool
         Penalise each slope times its column's standard deviation (divisor n, and weighted if the
-        rows are). Coefficients, the reference and predictions stay in the units of X.
+        rows are). That is the overall one, even beside fixed effects. Coefficients, the reference
+        and predictions stay in the units of X.
     unpenalized : list of column names or positions, optional
         Columns left unshrunk: their rows and columns of P are set to zero.
     penalty : array_like of shape (k,) or (k, k), optional
@@ -96,7 +98,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     std_errors_ : ndarray of shape (k,)
         The root of the diagonal of `coef_cov_`. They leave out bias.
     coef_cov_ : ndarray of shape (k, k)
-        Theorem 1's variance of the slopes, (Σ̂+λP)⁻¹Ω̂(Σ̂+λP)⁻¹/n.
+        Theorem 1's variance of the slopes, (Σ̂+λP)⁻¹Ω̂(Σ̂+λP)⁻¹/n, with P in the units of X.
     intercept_std_error_ : float
     max_bias_ : ndarray of shape (k,) or None
         Each slope's worst-case bias, if the estimator has a bound.

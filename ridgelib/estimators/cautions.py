@@ -67,16 +67,23 @@ def _bound(fit: Fit, bound: Bound | None) -> dict[str, str]:
 
 
 def _scales(fit: Fit) -> dict[str, str]:
-    """Flag an even penalty on columns whose standard deviations, √Σ̂ⱼⱼ, differ tenfold."""
-    transform = fit.transform
-    std = np.where(transform.unpenalised, 0, np.linalg.norm(transform.sigma_root, axis=1))
-    small, large = np.where(std > 0, std, np.inf).argmin(), std.argmax()
-    matters = transform.in_own_units and fit.choice.ratio > 0
-    if not matters or std[large] <= _SCALE_RANGE * std[small]:
+    """Flag an even penalty on columns whose standard deviations differ tenfold.
+
+    They must differ once the controls are partialled out, which is what the penalty meets. They
+    must also differ overall, as √Σ̂ⱼⱼ, or standardising would not help.
+    """
+    root = fit.transform.sigma_root  # its first r columns are the penalised directions
+    overall = np.linalg.norm(root, axis=1)
+    partial = np.linalg.norm(root[:, : len(fit.spectrum)], axis=1)
+    columns = np.flatnonzero(partial > NEGLIGIBLE * overall)
+    if not (fit.transform.in_own_units and fit.choice.ratio > 0 and len(columns)):
         return {}
+    if any(std[columns].max() <= _SCALE_RANGE * std[columns].min() for std in (overall, partial)):
+        return {}
+    small, large = columns[partial[columns].argmin()], columns[partial[columns].argmax()]
     return {
         "scales": f"The regressors are on very different scales: {fit.names[large]} varies "
-        f"{std[large] / std[small]:.3g} times as much as {fit.names[small]}, so the "
+        f"{partial[large] / partial[small]:.3g} times as much as {fit.names[small]}, so the "
         "penalty falls mostly on the latter. Consider standardize=True."
     }
 

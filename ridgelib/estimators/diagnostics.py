@@ -63,7 +63,7 @@ def _gaps(data: Data) -> dict[str, str]:
 
 
 def _serial_correlation(sample: Sample) -> dict[str, str]:
-    """Flag autocorrelation in all the scores together, or at lag 1 in any one of them.
+    """Flag autocorrelation in the penalised columns' scores together, or at lag 1 in any one.
 
     It reads the first 5,000 rows. Pairs of rows in the same cluster are left out, because
     clustering already allows for them.

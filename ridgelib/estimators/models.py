@@ -81,6 +81,7 @@ class MinimaxRidge(BaseRidge):
     max_r2 : float, optional
         The most that :math:`(\beta-\beta_0)^\top\hat\Sigma(\beta-\beta_0)` can be, as a share of
         the variance of :math:`y - X\beta_0`, both after partialling out what is unpenalised.
+        Without an intercept, that variance is the mean square about zero.
 
     Examples
     --------

@@ -27,7 +27,7 @@ class Summary:
         ``"prior"``, ``"collinearity"``, ``"leverage"``, ``"few clusters"``, ``"few periods"``,
         ``"effective clusters"``, ``"effective periods"``, ``"repaired"``, ``"many lags"``,
         ``"gaps"``, ``"repeated rows"`` and ``"blind spots"`` (noise that Ω̂ cannot see). Empty when
-        nothing stands out.
+        nothing stands out. The first two judge only the penalised columns.
     """
 
     title: str
@@ -58,7 +58,7 @@ def summarise(title: str, fit: Fit, alpha: float, bound: Bound | None) -> Summar
     """Return the report of a fit, with 95% intervals if there is a bound."""
     ratio, transform = fit.choice.ratio, fit.transform
     rank = transform.sigma_root.shape[1]
-    dof = shrinkage(fit.spectrum, ratio)[0].sum() + transform.controls.shape[1]  # Σκⱼ + q
+    dof = shrinkage(fit.spectrum, ratio)[0].sum() + transform.controls.shape[1]  # Σκⱼ + q′
     total, weighted = ("total weight", ", weighted") if fit.weighted else ("n", "")
     facts = {
         "observations": f"n = {fit.n}, k = {fit.k}{weighted}",

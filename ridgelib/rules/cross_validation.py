@@ -47,6 +47,7 @@ class BlockedCV:
     """Minimise the squared error of K-fold cross-validation with folds of consecutive rows.
 
     If the sample was made with `groups` or `time`, folds hold whole clusters or whole periods.
+    Clusters, of the first set, are dealt out in order of their Σ‖xᵢ‖², and by label if those tie.
     Each training set uses the same ratio, so its penalty is proportional to its size.
 
     Parameters

@@ -98,9 +98,9 @@ class IsotropicMinimax(Minimax):
 class AdjustedMinimax(Minimax):
     r"""The degrees-of-freedom criterion of the paper's DGP-2 and DGP-3.
 
-    It puts :math:`X^\top X/(n-k)` for Σ, multiplies the variance term by n/(n − k), and sets
-    :math:`\lambda_n = (n-k)\lambda`. It chooses what `Minimax` chooses, and has its parameters;
-    `grid` is on the scale :math:`\lambda_n/n`.
+    It multiplies both Σ̂ and Ω̂ by n/(n − k), multiplies the variance term by that again, and sets
+    :math:`\lambda_n = (n-k)\lambda`. The criterion is then n/(n − k) times that of `Minimax`. So it
+    chooses the same, and has the same parameters; `grid` is on the scale :math:`\lambda_n/n`.
     """
 
     def __call__(self, sample: Sample) -> float:

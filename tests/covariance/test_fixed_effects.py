@@ -124,3 +124,13 @@ def test_independent_clusters_of_slow_regressors_are_not_called_serially_correla
         flags = rl.FixedRidge(covariance="cluster").fit(X, y, unit).summary().flags
         alarms += "serial correlation" in flags
     assert alarms <= 3  # the tests' levels add up to under 1%
+
+
+@pytest.mark.parametrize(("within", "flagged"), [(1, False), (30, True), (0, False)])
+def test_scales_that_the_fixed_effects_remove_are_not_flagged(rng, within, flagged):
+    unit = np.repeat(np.arange(40), 10)
+    X = rng.normal(size=(400, 2)) * [1, within]
+    X[:, 1] += 30 * rng.normal(size=40)[unit]
+    model = rl.FixedRidge(20, unpenalized=range(2, 41))
+    model.fit(np.c_[X, np.eye(40)[unit, 1:]], rng.normal(size=400))
+    assert ("scales" in model.summary().flags) == flagged
