@@ -284,3 +284,12 @@ def test_tied_eigenvalues_leave_no_arbitrary_choice(rng, covariance):
         for order in (rng.permutation(12) for _ in range(3))
     ]
     assert_allclose(curves[1:], curves[:-1], rtol=1e-4)  # where the prior's grid ends still differs
+
+
+def test_tied_components_share_the_noise_that_they_would_have_apart(rng):
+    X, y = np.eye(6)[np.arange(120) % 6], np.convolve(rng.normal(size=121), [1, 1], "valid")
+    tied, apart = (
+        serial_noise(Pilot(rl.Sample.from_data(X * units, y), ratio=1e6, scale=1))
+        for units in (1, 1 + np.arange(6) / 1000)
+    )
+    assert_allclose(tied, apart.mean(), rtol=1e-5)
