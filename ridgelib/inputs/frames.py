@@ -30,9 +30,8 @@ def is_missing(value: Any) -> bool:
     """Tell whether one entry is None, NaN, NaT or one of pandas's missing values."""
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return True
-    return isinstance(value, float | np.floating | np.datetime64 | np.timedelta64) and bool(
-        np.isnan(value)
-    )
+    can_be_missing = isinstance(value, float | np.floating | np.datetime64 | np.timedelta64)
+    return can_be_missing and bool(np.isnan(value))
 
 
 def columns_of(frame: Any) -> list[Any]:

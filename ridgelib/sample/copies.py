@@ -12,29 +12,34 @@ _MANY_ROWS = 10  # distinct rows for each coefficient, beyond which copies hide 
 _FEW_COPIES = 0.05  # as a share of the residual degrees of freedom
 _FEWEST_DISTINCT = 8  # with fewer, a column that repeats no value may still be a design's levels
 _REPLICATED = 1.1  # distinct rows for each distinct x, beyond which x repeats with another y
-_SAME_RESIDUAL = 1e-4  # of the largest: far above rounding, even for nearly collinear columns
+_SAME_RESIDUAL = 1e-6  # of the range of y
 _UNLIKELY = 0.01  # the expected number of chance ties, below which ties are taken as copies
 
 
 def find_originals(
-    X: Array, y: Array, residuals: Array, compared: Mask, coefficients: int
+    X: Array, y: Array, residuals: Array, unpenalised: Mask, coefficients: int
 ) -> Mask | None:
     """Mark the first of each set of identical rows of (X, y), (n,); None if copies do not matter.
 
-    Only the `compared` columns of X, (k,), need agree, if the OLS `residuals`, (n,), do too. The
-    other columns then have the same effect on both rows. Rows of discrete regressors, such as
-    dummies, coincide by chance or by design, and are not copies.
+    A cluster bootstrap gives each copy its own dummy. So the `unpenalised` columns, (k,), may
+    differ if they have the same effect on both rows, as equal OLS `residuals`, (n,), show. Rows of
+    discrete regressors, such as dummies, coincide by chance or by design, and are not copies.
     """
     n, most = len(y), _MANY_ROWS * coefficients
     # A few evenly spaced rows clear almost all data, so tall data are never sorted.
-    stride = max(n // (4 * most), 1)
-    if len(np.unique(y[::stride])) > min(most, len(y[::stride]) - 1):
+    few = slice(None, None, max(n // (4 * most), 1))
+    if len(np.unique(y[few])) > min(most, len(y[few]) - 1):
         return None
-    rounded = np.round(residuals / (np.abs(residuals).max() or 1.0) / _SAME_RESIDUAL)
-    outcomes = np.column_stack([y, rounded])
-    if stride > 1 and _first_of_copies(X[::stride, compared], outcomes[::stride], most) is None:
-        return None
-    first = _first_of_copies(X[:, compared], outcomes, most)
+    comparisons = [(np.ones_like(unpenalised), y)]
+    if unpenalised.any() and not unpenalised.all():
+        rounded = np.round(residuals / (np.ptp(y) or 1.0) / _SAME_RESIDUAL)
+        comparisons.append((~unpenalised, np.column_stack([y, rounded])))
+    found = [
+        _first_of_copies(X[:, columns], outcomes, most)
+        for columns, outcomes in comparisons
+        if _first_of_copies(X[few, columns], outcomes[few], most) is not None
+    ]
+    first = min((rows for rows in found if rows is not None), key=len, default=None)
     if first is None or n - len(first) < _FEW_COPIES * (n - coefficients):
         return None
     return np.isin(np.arange(n), first)

@@ -288,11 +288,9 @@ class Sample(ReadsOldPickles):
 
 def _without_copies(data: Data, sample: Sample) -> Sample | None:
     """Return the sample of the distinct rows, if repeats matter and those rows can be fitted."""
-    # A cluster bootstrap gives each copy its own dummy, so unpenalised columns need not agree.
-    compared = ~data.unpenalised | data.unpenalised.all()
     residuals = sample.residuals / (1 if data.weights is None else np.sqrt(data.weights))
     coefficients = data.X.shape[1] + data.has_intercept
-    originals = find_originals(data.X, data.y, residuals, compared, coefficients)
+    originals = find_originals(data.X, data.y, residuals, data.unpenalised, coefficients)
     if originals is None or originals.sum() < max(sample.n_controls, data.unpenalised.sum()) + 3:
         return None
     data = data.select(originals)

@@ -139,6 +139,16 @@ def test_rows_that_differ_in_what_is_unpenalised_are_not_copies(rng):
         assert "repeated rows" not in model.summary().flags
 
 
+@pytest.mark.parametrize("unpenalized", [None, [0]])
+def test_copies_are_found_when_rounding_makes_their_residuals_differ(rng, unpenalized):
+    for _ in range(40):
+        rotation = np.linalg.qr(rng.normal(size=(40, 40)))[0]
+        X = 5 + rng.normal(size=(42, 40)) * np.geomspace(1, 1e-11, 40) @ rotation
+        y, rows = rng.normal(size=42), np.r_[:42, :13]
+        model = rl.FixedRidge(unpenalized=unpenalized).fit(X[rows], y[rows])
+        assert "Only 42 of the 55" in model.summary().flags["repeated rows"]
+
+
 def test_a_spline_basis_in_single_precision(rng):
     B = SplineTransformer(n_knots=10).fit_transform(rng.uniform(size=(200, 1)))
     y, P = B @ np.sin(np.arange(12)) + rng.normal(size=200), differences(12, 2)
