@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
 
-from .._basics.blocks import row_blocks
+from .._basics.blocks import BLOCK_ENTRIES, row_blocks
 from .._basics.checks import Array, Indices
 from .._basics.spectrum import decompose_factor, decompose_if_safe
 from .._basics.tolerances import RANK_TOLERANCE, SAFE_CONDITION
@@ -27,24 +26,29 @@ class Centred:
     A mean that dwarfs its column's variation needs more digits than one float holds. What
     subtracting it leaves is then found and subtracted too. Sparing other data that second pass
     makes a fit of tall, narrow data 1.5 to 1.7 times faster.
+
+    An X that fits in one block is centred into a copy. That gains no speed, but such a sample then
+    outlives changes to the caller's array.
     """
 
     def __init__(self, X: Array, fit_intercept: bool) -> None:
         self.X, self.has_intercept = X, fit_intercept
-        self._offsets: list[Array] = []  # each (k,), to be subtracted in turn
-        if fit_intercept:
-            self._offsets.append(np.einsum("ij->j", X) / len(X))
-            variation = np.abs(self[:_PEEK]).max(axis=0)
-            if (np.abs(self._offsets[0]) > _LARGE_MEAN * variation).any():
-                sums = [block.sum(axis=0) for _, block in self.blocks()]
-                self._offsets.append(np.sum(sums, axis=0) / len(X))
-        self.mean = sum(self._offsets, np.zeros(X.shape[1]))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        Centred.__init__(self, state["X"], state["has_intercept"])  # old pickles may lack offsets
+        self.mean = np.zeros(X.shape[1])
+        self._source = X
+        self._offsets: list[Array] = []  # what must still be subtracted from the source, in turn
+        if not fit_intercept:
+            return
+        self._offsets.append(np.einsum("ij->j", X) / len(X))
+        # A large mean needs more digits than one float holds, so what it leaves is kept as well.
+        if (_LARGE_MEAN * np.abs(self[:_PEEK]).max(axis=0) < np.abs(self._offsets[0])).any():
+            sums = [block.sum(axis=0) for _, block in self.blocks()]
+            self._offsets.append(np.sum(sums, axis=0) / len(X))
+        self.mean += sum(self._offsets)
+        if X.size <= BLOCK_ENTRIES:
+            self._source, self._offsets = self[:], []
 
     def __getitem__(self, rows: slice | Indices) -> Array:
-        block = self.X[rows]
+        block = self._source[rows]
         for offset in self._offsets:
             block = block - offset
         return block
@@ -53,7 +57,10 @@ class Centred:
         """Return the fitted values βᵀ(xᵢ − x̄), (m, n), for each row β of `coefficients`, (m, k)."""
         if len(self._offsets) > 1:  # subtracting a large mean afterwards would lose digits
             return np.hstack([coefficients @ block.T for _, block in self.blocks()])
-        return np.asarray(coefficients @ self.X.T - (coefficients @ self.mean)[:, None])
+        fitted = coefficients @ self._source.T
+        for offset in self._offsets:
+            fitted -= (coefficients @ offset)[:, None]
+        return fitted
 
     def blocks(self) -> Iterator[tuple[slice, Array]]:
         """Yield each block of rows with its position. A block must not be modified."""

@@ -99,6 +99,8 @@ class Sample(ReadsOldPickles):
 
         A sample cannot know whether a rule will use the order of time, so it does not warn of gaps
         or of an index that leaves that order in doubt. Pass `time` for a panel.
+
+        X is not always copied, so leave it unchanged while the sample is in use.
         """
         data = read(
             X, y, reference=reference, fit_intercept=fit_intercept, groups=groups, time=time

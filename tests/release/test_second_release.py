@@ -10,6 +10,8 @@ from numpy.testing import assert_allclose
 from recorded import Recorded
 from sklearn.base import clone
 
+import ridgelib as rl
+
 RELEASE = Recorded(
     "517710c", single_precision=[("auto-hac", "risk_curve"), ("auto-panel", "risk_curve")]
 )
@@ -85,3 +87,11 @@ def test_stored_rules_designs_and_reports():
     assert_allclose(load("curve").risk, NUMBERS["auto"]["risk_curve"])
     assert_allclose(load("estimate"), NUMBERS["study-dgp1"]["risks"][:2])
     assert_allclose(load("limit").mean, -0.5)
+
+
+def test_a_small_centred_sample_outlives_changes_to_the_callers_array(data):
+    X, y = data[0].copy(), data[1]
+    sample, rule = rl.Sample.from_data(X, y, fit_intercept=True), rl.rules.Minimax(3)
+    before = rule(sample)
+    X *= 2
+    assert rule(sample) == before
