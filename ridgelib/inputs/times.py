@@ -97,8 +97,9 @@ def _time_levels(index: Any) -> list[Any]:
     if dated := [level for level in levels if _is_dated(level)]:
         return dated
     ordered = [level for level in levels if _has_a_telling_order(level)]
-    others = (level for level in levels if level is not ordered[0])
-    return [] if not ordered or any(map(_could_be_years, others)) else ordered
+    if ordered and any(_could_be_years(level) for level in levels if level is not ordered[0]):
+        return []
+    return ordered
 
 
 def _has_a_telling_order(level: Any) -> bool:

@@ -27,19 +27,21 @@ def find_originals(
     """
     n, most = len(y), _MANY_ROWS * coefficients
     # A few evenly spaced rows clear almost all data, so tall data are never sorted.
-    few = slice(None, None, max(n // (4 * most), 1))
+    stride = max(n // (4 * most), 1)
+    few = slice(None, None, stride)
     if len(np.unique(y[few])) > min(most, len(y[few]) - 1):
         return None
     comparisons = [(np.ones_like(unpenalised), y)]
     if unpenalised.any() and not unpenalised.all():
         rounded = np.round(residuals / (np.ptp(y) or 1.0) / _SAME_RESIDUAL)
         comparisons.append((~unpenalised, np.column_stack([y, rounded])))
-    found = [
-        _first_of_copies(X[:, columns], outcomes, most)
-        for columns, outcomes in comparisons
-        if _first_of_copies(X[few, columns], outcomes[few], most) is not None
-    ]
-    first = min((rows for rows in found if rows is not None), key=len, default=None)
+    found = []
+    for columns, outcomes in comparisons:
+        if stride > 1 and _first_of_copies(X[few, columns], outcomes[few], most) is None:
+            continue
+        if (rows := _first_of_copies(X[:, columns], outcomes, most)) is not None:
+            found.append(rows)
+    first = min(found, key=len, default=None)
     if first is None or n - len(first) < _FEW_COPIES * (n - coefficients):
         return None
     return np.isin(np.arange(n), first)

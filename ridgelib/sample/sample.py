@@ -290,7 +290,9 @@ class Sample(ReadsOldPickles):
 
 def _without_copies(data: Data, sample: Sample) -> Sample | None:
     """Return the sample of the distinct rows, if repeats matter and those rows can be fitted."""
-    residuals = sample.residuals / (1 if data.weights is None else np.sqrt(data.weights))
+    residuals = sample.residuals
+    if data.weights is not None:
+        residuals = residuals / np.sqrt(data.weights)
     coefficients = data.X.shape[1] + data.has_intercept
     originals = find_originals(data.X, data.y, residuals, data.unpenalised, coefficients)
     if originals is None or originals.sum() < max(sample.n_controls, data.unpenalised.sum()) + 3:
