@@ -1,11 +1,12 @@
-"""Intervals were corrected after release 467cf9e, so the recorded ones are a little too short.
+"""Undo, for each release, just the corrections that were made after it.
 
-They lacked Student's t, except for clusters, and any allowance for the noise in a bound. The tests
-here undo just those two corrections, and then require every number as it was recorded.
+The tests can then require every number as it was recorded. For a new correction, write a function
+that undoes it, and add it to `CORRECTIONS` with the last release that lacks it.
 """
 
 import numpy as np
 import pytest
+from releases import RELEASES
 
 from ridgelib.estimators import intervals
 from ridgelib.estimators.fit import Fit
@@ -18,8 +19,8 @@ class UncorrectedFit(Fit):
         return 1e13 if clusters is None else clusters - 1  # so many that t is the normal
 
 
-@pytest.fixture
-def uncorrected_intervals(monkeypatch):
+def undo_wider_intervals(monkeypatch):
+    """Leave out Student's t, except for clusters, and the allowance for the noise in a bound."""
     half_widths = intervals._half_widths
 
     def as_released(fit, *arguments):
@@ -27,3 +28,16 @@ def uncorrected_intervals(monkeypatch):
         return half_widths(UncorrectedFit(**parts), *arguments)
 
     monkeypatch.setattr(intervals, "_half_widths", as_released)
+
+
+CORRECTIONS = {undo_wider_intervals: "467cf9e"}
+
+
+@pytest.fixture
+def release(request, monkeypatch):
+    """Return the release whose commit is the parameter, with later corrections undone."""
+    commits = list(RELEASES)
+    for undo, last_without in CORRECTIONS.items():
+        if commits.index(request.param) <= commits.index(last_without):
+            undo(monkeypatch)
+    return RELEASES[request.param]

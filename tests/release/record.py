@@ -2,6 +2,8 @@
 
 mkdir old && git archive 517710c | tar -x -C old
 PYTHONPATH=old .venv/bin/python tests/release/record.py 517710c
+
+A new release needs a program, a row in `RELEASES` below, and then a row in `releases.py`.
 """
 
 import json
@@ -88,11 +90,18 @@ def stored_by_the_fourth(program):
     return as_before | {"fits": fits, "sample": program.used_sample()}
 
 
+def stored_by_the_fifth(program):
+    fits = {name: (model, model.summary()) for name, model in program.fits().items()}
+    as_before = stored_by_the_fourth(program.fourth_program)
+    return as_before | {"fits": fits, "design": program.named_design()}
+
+
 RELEASES = {
     "8f7364a": ("program", stored_by_the_first),
     "517710c": ("second_program", stored_by_the_second),
     "d93d9eb": ("third_program", stored_by_the_third),
     "467cf9e": ("fourth_program", stored_by_the_fourth),
+    "f5f4e67": ("fifth_program", stored_by_the_fifth),
 }
 
 if __name__ == "__main__":

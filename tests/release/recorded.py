@@ -2,28 +2,56 @@
 
 import json
 import pickle
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 
+import joblib
 import numpy as np
 from numpy.testing import assert_allclose
 
 
+@dataclass
 class Recorded:
-    def __init__(self, commit, single_precision=(), new_flags=()):
-        """`single_precision` lists the (part, name) that the release computed in float32.
+    commit: str
+    program: ModuleType
+    # Maps each file to a function of what it holds, and the part of the numbers that must result.
+    files: dict[str, tuple[Callable, str]]
+    # For releases that stored estimators one to a file: fits one again, given its name.
+    refit: Callable | None = None
+    # For those that stored them with their summaries: returns the words that must not change.
+    wording: Callable | None = None
+    # The release whose numbers serve for any part that this one did not record.
+    borrows_from: "Recorded | None" = None
+    # The (part, name) of numbers that the release computed in float32.
+    single_precision: Sequence[tuple[str, str]] = ()
+    # The (part, key) of cautions that the release should have raised.
+    new_flags: Sequence[tuple[str, str]] = ()
 
-        `new_flags` lists the (part, key) of cautions that the release should have raised.
-        """
-        self.folder = Path(__file__).with_name(commit)
-        self.numbers = json.loads((self.folder / "numbers.json").read_text())
-        self.single_precision, self.new_flags = single_precision, new_flags
+    @property
+    def folder(self):
+        return Path(__file__).with_name(self.commit)
+
+    @cached_property
+    def numbers(self):
+        return json.loads((self.folder / "numbers.json").read_text())
 
     def load(self, name):
+        if name.endswith(".joblib"):
+            return joblib.load(self.folder / name)
         return pickle.loads((self.folder / f"{name}.pickle").read_bytes())
 
+    def numbers_of(self, part):
+        if part not in self.numbers and self.borrows_from:
+            return self.borrows_from.numbers[part]
+        return self.numbers[part]
+
     def assert_as_released(self, found, part):
-        assert found.keys() == self.numbers[part].keys()
-        for name, expected in self.numbers[part].items():
+        released = self.numbers_of(part)
+        assert found.keys() == released.keys()
+        for name, expected in released.items():
             if name == "facts":  # a later release may say more
                 assert set(found[name]) >= set(expected), (part, name)
             elif name == "flags":

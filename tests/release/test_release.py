@@ -1,67 +1,100 @@
-"""Programs and pickles from an earlier release keep working."""
+"""Programs and pickles from every release keep working. `releases.py` has a row for each."""
 
 import pickle
+import sys
 
-import numpy as np
-import program
 import pytest
-from numpy.testing import assert_allclose
-from recorded import Recorded
+import second_program
+from numpy.testing import assert_allclose, assert_equal
+from releases import FIRST, RELEASES, SECOND, THIRD, describe_design
 from sklearn.base import clone
 
-import ridgelib as rl
-
-RELEASE = Recorded("8f7364a")
-NUMBERS, load, assert_as_released = RELEASE.numbers, RELEASE.load, RELEASE.assert_as_released
-
 pytestmark = [
-    pytest.mark.usefixtures("uncorrected_intervals"),
     pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning"),
+    pytest.mark.filterwarnings("ignore:Nearby rows are serially"),  # one panel serves every model
+    pytest.mark.filterwarnings("ignore::UserWarning:fourth_program"),  # some fits are meant to warn
 ]
 
 
-def test_the_released_program_gives_the_released_numbers():
-    for part, found in program.run().items():
-        assert_as_released(found, part)
+def for_each(names_in):
+    """Run a test on each release, once for each of the names that `names_in` finds in it."""
+    rows = [(commit, name) for commit, each in RELEASES.items() for name in names_in(each)]
+    return pytest.mark.parametrize(("release", "name"), rows, indirect=["release"])
 
 
-@pytest.mark.parametrize("name", program.models())
-def test_a_stored_estimator_predicts_summarises_prints_and_refits(name):
-    model, fresh = load(name), program.models()[name]
-    assert_as_released(program.describe(model), name)
-    assert model.get_params() == fresh.get_params()
+def estimators(release):
+    return release.program.models() if release.refit else []
+
+
+def summarised_fits(release):
+    if release.wording is None:
+        return []
+    return [part for part, numbers in release.numbers.items() if "coef" in numbers]
+
+
+def studies(release):
+    files = sorted(release.folder.glob("study-*"))
+    return [file.name.removesuffix(".pickle") for file in files]
+
+
+def stored_again(value):
+    return pickle.loads(pickle.dumps(value))
+
+
+@pytest.mark.parametrize("release", RELEASES, indirect=True)
+def test_the_released_program_gives_the_released_numbers(release):
+    results = release.program.run()
+    assert results.keys() == release.numbers.keys()
+    for part, found in results.items():
+        release.assert_as_released(found, part)
+
+
+@for_each(estimators)
+def test_a_stored_estimator_predicts_summarises_prints_and_refits(release, name):
+    model, fresh = release.load(name), release.program.models()[name]
+    release.assert_as_released(release.program.describe(model), name)
+    assert_equal(model.get_params(), fresh.get_params())
     assert repr(model) == repr(fresh)
     assert type(model).__name__ in model._repr_html_()
     assert "(intercept)" in repr(model.summary()) or not model.fit_intercept
-    for again in (pickle.loads(pickle.dumps(model)), program.fit(clone(model)), program.fit(model)):
-        assert_as_released(program.describe(again), name)
+    reopened = stored_again(model)
+    for again in (reopened, release.refit(name, clone(model)), release.refit(name, model)):
+        release.assert_as_released(release.program.describe(again), name)
 
 
-@pytest.mark.parametrize("name", ["sample", "sample-used"])
-def test_a_stored_sample_serves_every_rule(name):
-    assert_as_released(program.describe_sample(load(name)), "sample")
+@for_each(summarised_fits)
+def test_a_stored_fit_keeps_its_numbers_its_cautions_and_what_it_assumed(release, name):
+    model, as_released = release.load("fits")[name]
+    for each in (model, stored_again(model)):
+        release.assert_as_released(release.program.describe(each), name)
+        summary = each.summary()
+        assert summary.table.rows == as_released.table.rows
+        assert summary.facts == as_released.facts
+        assert release.wording(summary) == release.wording(as_released)
+    assert as_released.title in repr(as_released)
 
 
-def test_stored_settings_rules_and_reports():
-    assert load("hac") == rl.HAC("parzen", 4, True)
-    assert_as_released(
-        program.describe(program.fit(rl.FixedRidge(5, covariance=load("hac")))), "fixed"
-    )
-    assert_allclose(program.fit(load("unfitted")).coef_, program.fit(rl.MinimaxRidge(6)).coef_)
-    assert NUMBERS["minimax"]["facts"][0].removeprefix("rule: ") in repr(load("summary"))
-    rules = [rl.rules.Minimax(4, "hac"), rl.rules.LeaveOneOut(np.geomspace(0.1, 1, 30))]
-    for stored, fresh in zip(load("rules"), rules, strict=True):
-        assert stored(program.sample()) == fresh(program.sample())
+@for_each(lambda release: release.files)
+def test_a_stored_sample_design_or_wide_fit_gives_its_numbers(release, name):
+    describe, part = release.files[name]
+    release.assert_as_released(describe(release.load(name)), part)
 
 
-def test_a_stored_fit_gains_what_needs_no_rows():
-    stored, fresh = load("minimax"), program.fit(program.models()["minimax"])
-    assert_allclose(stored.coef_cov_, fresh.coef_cov_)
-    assert_allclose(*(model.conf_int(max_r2=0.3, shortest=True) for model in (stored, fresh)))
-    assert f"{fresh.intercept_:.4g}" in repr(stored.summary()).split("(intercept)")[1]
-    with pytest.raises(ValueError, match="call fit again"):
-        _ = stored.intercept_std_error_
+@for_each(studies)
+def test_a_stored_study_opens_and_its_design_runs_again(release, name):
+    study, part = release.load(name), name.removesuffix(".joblib")
+    release.assert_as_released(second_program.describe_study(study), part)
+    if name == "study-lambdas" and sys.version_info[:2] != (3, 11):  # where it was compiled
+        with pytest.raises(RuntimeError, match="build the Design again"):
+            study.design.samples()
+    else:
+        release.assert_as_released(describe_design(study.design), part)
 
 
-def test_a_stored_fit_remembers_what_was_not_identified():
-    assert list(np.isinf(load("collinear").conf_int()[:, 0])) == [False, False, True, True]
+@pytest.mark.parametrize("release", [c for c in RELEASES if c != FIRST.commit], indirect=True)
+def test_stored_rules_choose_as_they_did(release):
+    kind = "clusters" if release is SECOND else "rows"
+    sample = second_program.samples()[kind]
+    released = release.numbers_of("rules" if release is THIRD else f"sample-{kind}")
+    for rules in (release.load("rules"), stored_again(release.load("rules"))):
+        assert_allclose([rule(sample) for rule in rules], released["ratios"])

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from recorded import Recorded
+from releases import RELEASES
 
 import ridgelib as rl
 from ridgelib.estimators import upgrade
@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.Inconsistent
 
 @pytest.mark.parametrize("commit", ["d93d9eb", "467cf9e"])
 def test_a_stored_fit_gets_intervals_at_least_as_wide_as_it_had(commit):
-    release = Recorded(commit)
+    release = RELEASES[commit]
     for name, (model, _) in release.load("fits").items():
         if name in release.numbers:
             widths = np.diff(model.conf_int(max_r2=0.5, shortest=True)[:3])

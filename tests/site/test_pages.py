@@ -44,6 +44,13 @@ RELEASED |= {
 }  # fmt: skip
 # Those that commit 467cf9e added.
 RELEASED |= {"4-manual/5-dependence": "How dependence", "4-manual/6-sources": "Sources"}
+# Those that commit f5f4e67 added.
+RELEASED |= {
+    "3-beyond/5-returns": "real data", "3-beyond/6-intervals": "interval",
+    "4-manual/5-penalty": "Shaping", "4-manual/6-auto": "without a bound",
+    "4-manual/7-evidence": "real data", "4-manual/8-dependence": "How dependence",
+    "4-manual/9-sources": "Sources",
+}  # fmt: skip
 TYPESET = "window.MathJax?.startup?.promise.then(() => document.fonts.ready).then(() => 0)"
 READER_TEXT = """() => {
     const article = document.querySelector("article.bd-article").cloneNode(true);
