@@ -19,6 +19,7 @@ Record = dict[str, str]
 VERDICTS = {
     "proved": "Proved",
     "reproduced": "Reproduced",
+    "reading": "Depends on a reading",
     "differs": "Differs",
     "draw": "Specific to their draw",
     "note": "Our note",
@@ -26,7 +27,7 @@ VERDICTS = {
 }
 # Parameters that set how precise a run is, and not what is simulated, with the least of each.
 _COUNTS = {"REPETITIONS": 5, "DRAWS": 100, "SPLITS": 1}
-_COLOURS = {"differs": "#d55e00", "lapsed": "#d55e00", "open": "#888888"}
+_COLOURS = {"reading": "#cc79a7", "differs": "#d55e00", "lapsed": "#d55e00", "open": "#888888"}
 
 
 class Claims:
@@ -140,8 +141,8 @@ class Claims:
                 return verdict, f"{title}, and illustrated with {changes}"
             why = "does not show it" if is_contradicted else "is too short to show it"
             return verdict, f"{title}. The numerical illustration, with {changes}, {why}"
-        # One can differ from the paper only on its own design.
-        if not applies or (is_another_design and verdict in ("differs", "draw")):
+        # One can differ from the paper, or weigh two readings of it, only on its own design.
+        if not applies or (is_another_design and verdict in ("reading", "differs", "draw")):
             return "open", f"Not tested, with {changes}: the claim is about other values"
         if all(evidence):
             return verdict, f"{'Also holds' if is_another_design else title}, with {changes}"

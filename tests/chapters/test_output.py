@@ -1,6 +1,8 @@
 """What a chapter shows: claims, captions and figures."""
 
+import re
 from itertools import pairwise
+from pathlib import Path
 
 import docutils.core
 import docutils.nodes
@@ -119,12 +121,25 @@ FEWER, OTHER = {"REPETITIONS": 200}, {"REPETITIONS": 200, "K": 3}
         (OTHER, "reproduced", [False, UNDECIDED], "No longer applies"),
         (OTHER, "reproduced", True, "Also holds"),
         (OTHER, "differs", True, "Not tested"),
+        (OTHER, "reading", True, "Not tested"),
+        (FEWER, "reading", True, "Depends on a reading, with"),
+        ({"REPETITIONS": 9000}, "reading", [True, False], "No longer applies"),
         ({"REPETITIONS": 9000}, "differs", False, "Our disagreement no longer applies"),
     ],
 )
 def test_a_rerun_tells_noise_from_refutation(shown, changes, verdict, holds, heading):
     claims.Claims(BOOK | changes, **BOOK)(verdict, holds, says="It is so.", found="3.")
     assert shown[0]["plain"].startswith(heading)
+
+
+def test_every_verdict_has_a_colour_and_each_about_the_paper_is_on_the_scorecard():
+    book = Path(__file__).parents[2] / "book"
+    styles = (book / "_static/book.css").read_text(encoding="utf-8")
+    scorecard = (book / "2-simulations/4-scorecard.md").read_text(encoding="utf-8")
+    listed = " ".join(re.findall(r"\{scorecard\} (.+)", scorecard)).split()
+    assert sorted([*listed, "ours"]) == sorted(claims.VERDICTS)
+    for kind in ("claim", "verdict"):
+        assert set(claims.VERDICTS) <= set(re.findall(rf"\.{kind}-(\w+)", styles))
 
 
 def test_an_undecided_or_untested_claim_fails_the_build(shown):

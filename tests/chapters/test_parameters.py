@@ -114,7 +114,7 @@ def test_a_simulation_runs_with_other_values_and_marks_its_text(rerun, name):
     marked = [text for text in shown if "{claims}" in text or "{figure}" in text]
     assert len(marked) > 8
     assert all("REPETITIONS" in text for text in [shown[0], *marked])
-    assert not {"differs", "draw"} & {claim["verdict"] for claim in claims}
+    assert not {"reading", "differs", "draw"} & {claim["verdict"] for claim in claims}
 
 
 def test_the_wrong_covariance_is_named_and_overturns_the_risk_curve(rerun):
