@@ -45,8 +45,14 @@ def test_the_other_findings_are_the_books():
     errors = table("3-beyond/5-returns", "error / the historical mean's")
     with_hac, without = (value(errors[f"minimax, {kind}"][0]) for kind in ("HAC", "robust"))
     assert f"{with_hac} times the historical mean's error with it, and {without} without" in PROSE
-    differences = page("2-simulations/4-scorecard").select("table.scorecard .verdict-differs")
-    assert f"the {len(differences)} details on which we differ" in PROSE
+    scorecard = page("2-simulations/4-scorecard")
+    firm, readings = (
+        len(scorecard.select(f"table.scorecard .verdict-{verdict}"))
+        for verdict in ("differs", "reading")
+    )
+    assert f"has {firm} firm difference," in PROSE
+    assert f"and {readings} statements that depend on a reading" in PROSE
+    assert len(scorecard.select("#the-scorecard > ul > li")) == firm + readings
 
 
 def test_the_picture_is_the_opening_pages():
