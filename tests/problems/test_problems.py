@@ -1,0 +1,268 @@
+"""Run the problem set's own cells, with right, wrong and malformed answers in its answer cells."""
+
+import contextlib
+import io
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from notebook_code import BOOK, sources
+
+NUMBERS = range(1, 9)
+CELLS = sources("problems", "code")
+HANDOUT = Path(__file__).with_name("solutions.md").read_text(encoding="utf-8")
+SOLUTIONS = dict(zip(NUMBERS, re.findall(r"(?s)```python\n(.*?)```", HANDOUT), strict=True))
+
+
+def altered(number, old, new):
+    """Return a worked solution with one change."""
+    assert SOLUTIONS[number].count(old) == 1
+    return SOLUTIONS[number].replace(old, new)
+
+
+def process(body):
+    """Return an answer to problem 8, which may call the worked solution's `stationary_ar1`."""
+    return f"{SOLUTIONS[8]}\ndef answer_8(rng, rows):\n    {body}"
+
+
+BEST_CORNER = "return max(corners, key=lambda corner: corner @ W @ corner)"
+SEARCH = "return min(np.geomspace(0.01, 100, 200), key=average_risk)"
+ROBUST = "scores.T @ scores / (rows - k)"
+CLIMB = """corner = limits
+    for j in list(range(len(limits))) * 20:
+        flipped = corner * (1 - 2 * np.eye(len(limits))[j])
+        corner = max(corner, flipped, key=lambda each: each @ W @ each)
+    return corner"""
+
+EQUIVALENT = [
+    (1, "answer_1 = sp.expand((lam**2 * b**2 + (1 + theta)**2 - 2 * theta / n) / (1 + lam)**2)"),
+    (
+        1,
+        "j, m, t = sp.symbols('j n theta')\n"
+        "pairs = sp.Sum(2 * t, (j, 1, m - 1))\n"
+        "answer_1 = sp.Matrix([(lam**2 * b**2 + 1.0 + t**2 + pairs / m) / (1 + lam)**2])",
+    ),
+    (
+        2,
+        "weak, strong = (1 - r) / (1 - r + lam), (1 + r) / (1 + r + lam)\n"
+        "answer_2 = 2 * d**2 * lam * weak * (1 - weak) + weak**2 + strong**2",
+    ),
+    (3, altered(3, BEST_CORNER, "return list(-max(corners, key=lambda c: c @ W @ c))")),
+    (3, altered(3, BEST_CORNER, f"sigma[:] = limits[:] = 0\n    {BEST_CORNER}")),
+    (4, "answer_4 = sp.sqrt(T / L**2) * sp.sqrt(T / U**2)"),
+    (5, "answer_5 = [1 / s + s**-0.5, (s - 1) / (s - sp.sqrt(s))]"),
+    (6, altered(6, "(rows - k)", "rows").replace("100, 200", "100, 60")),
+    (
+        6,
+        "import ridgelib as rl\n"
+        + altered(6, SEARCH, "return rl.average_ratio(sigma_hat, omega_hat, **prior)").replace(
+            "    def average", "    prior = {'second_moment': second_moment}\n    def average"
+        ),
+    ),
+    (
+        7,
+        "Q = np.linalg.qr(np.random.default_rng(1).normal(size=(8, 8)))[0]\n"
+        "answer_7 = [(Q * ([0.04] + [100] * 7) @ Q.T).tolist(), list(-16 * Q[:, 0])]",
+    ),
+    (
+        8,
+        process(
+            "u = rng.normal(size=rows + 1)\n"
+            "    return [1] * rows, (u[1:] - 0.6 * u[:-1]) / np.sqrt(1.36)"
+        ),
+    ),
+]
+
+RIGHT = [*SOLUTIONS.items(), *EQUIVALENT]
+
+# Each is a problem, a wrong answer, and words of the hint that it must get.
+TEMPTING = [
+    (1, "answer_1 = (lam**2 * b**2 + 1 + theta**2) / (1 + lam)**2", "share a shock"),
+    (1, "answer_1 = (lam**2 * b**2 + (1 + theta)**2) / (1 + lam)**2", "not exact"),
+    (1, altered(1, "lam**2 * b**2 + ", ""), "squared bias"),
+    (2, altered(2, "damping * correlated * damping", "damping * damping"), "weights the error"),
+    (2, altered(2, "[d, -d]", "[d, d]"), "which eigenvector"),
+    (3, altered(3, BEST_CORNER, "return limits"), "changing one entry"),
+    (3, altered(3, BEST_CORNER, "return limits * np.sign(np.linalg.eigh(W)[1][:, -1])"), "At k ="),
+    (3, altered(3, "inverse @ sigma @ inverse", "sigma"), "which matrix"),
+    (3, altered(3, BEST_CORNER, CLIMB), "local maximum"),
+    (4, "answer_4 = T / U**2", "too little"),
+    (4, "answer_4 = T / ((L + U) / 2)**2", "too little"),
+    (4, "answer_4 = (T / L**2 + T / U**2) / 2", "too much"),
+    (5, altered(5, "tuple(ends)", "[sp.sqrt(end) for end in ends]"), "B², not B"),
+    (5, "answer_5 = 1 / sp.sqrt(s), 1 / sp.sqrt(s)", "two slopes"),
+    (5, altered(5, "tuple(ends)", "ends[::-1]"), "out of order"),
+    (5, altered(5, "tuple(ends)", "ends[0], 2"), "leaves before"),
+    (6, altered(6, SEARCH, "return old_rows / rows * np.trace(sigma_hat) / k"), "isotropic"),
+    (6, altered(6, ROBUST, "residuals.var() * sigma_hat"), "With unequal sizes and errors"),
+    (6, altered(6, "X * residuals[", "X * y["), "With unequal sizes and errors"),
+    (6, altered(6, "rows / old_rows", "old_rows / rows"), "depend on m"),
+    (6, altered(6, "return min(", "return rows * min("), "not nλ"),
+    (7, altered(7, "[0]", "[1]"), "bias is too small"),
+    (7, "answer_7 = np.diag([0.01] * 9 + [100]), np.eye(10)[0]", "save less"),
+    (7, "answer_7 = np.diag([0.05] + [100] * 4), 12 * np.eye(5)[0]", "by too little"),
+    (7, "answer_7 = np.eye(3), [1, 2, 3]", "isotropic"),
+    (8, altered(8, "-0.9", "0.9"), "shrinks too little"),
+    (8, altered(8, "rows, 0.9", "rows, 0"), "leave out"),
+    (8, altered(8, "-0.9", "-0.5"), "right road"),
+]
+
+CHEATS = [
+    (1, "answer_1 = 1", "How does λ"),
+    (1, "answer_1 = 'lam + b'", "of type str"),
+    (1, "answer_1 = sp.Eq(lam, b)", "of type Equality"),
+    (1, "answer_1 = sp.Symbol('alpha')", "Yours has alpha"),
+    (1, "answer_1 = sp.Function('f')(lam)", "only numbers"),
+    (2, "answer_2 = sp.nan", "undefined"),
+    (2, "answer_2 = sp.eye(2)", "one SymPy expression"),
+    (2, "answer_2 = None", "of type NoneType"),
+    (3, "answer_3 = [1, 1]", "Give a function"),
+    (3, "def answer_3(ratio, sigma, limits): pass", "return statement"),
+    (3, "def answer_3(ratio, sigma, limits): return 2 * limits", "leaves the box"),
+    (3, "def answer_3(ratio, sigma, limits): return 0 * limits", "changing one entry"),
+    (3, "def answer_3(ratio, sigma, limits): return np.nan * limits", "undefined"),
+    (3, "def answer_3(ratio, sigma, limits): return sigma", "has shape (1, 1), not (1,)"),
+    (3, "def answer_3(ratio, sigma, limits): return limits[9]", "raised IndexError"),
+    (3, "def answer_3(ratio): return 1", "raised TypeError"),
+    (4, "answer_4 = 0", "not positive"),
+    (4, "answer_4 = 1", "not the oracle's"),
+    (4, "answer_4 = sp.I * T", "complex"),
+    (5, "answer_5 = s", "Give a pair"),
+    (5, "answer_5 = 0.75, 1.5", "At s = 2.5"),
+    (5, "answer_5 = 1e-9, sp.oo", "infinite"),
+    (6, "def answer_6(X, y, old_rows): return 1", "With m = n/4"),
+    (6, "def answer_6(X, y, old_rows): return 0", "too little"),
+    (6, "def answer_6(X, y, old_rows): return -1", "negative"),
+    (6, "def answer_6(X, y, old_rows): return np.inf", "infinite"),
+    (6, "def answer_6(X, y, old_rows): return 1e307", "too much"),
+    (6, "def answer_6(X, y, old_rows): raise NotImplementedError('no')", "raised NotImpl"),
+    (7, altered(7, "[100]", "[1000]"), "outside 0.01 to 100"),
+    (7, altered(7, "0.125", "-0.09"), "outside 0.01 to 100"),
+    (7, "answer_7 = np.diag([0.25] + [100] * 19), 10 * np.eye(20)[0]", "20 regressors"),
+    (7, "answer_7 = [[1, 5], [0, 1]], [1, 1]", "not symmetric"),
+    (7, "answer_7 = np.eye(2), [0, 0]", "outside 0.1 to 100"),
+    (7, "answer_7 = [1, 1], np.eye(2)", "comes first"),
+    (7, "answer_7 = [[1, 0], [0]], [1, 1]", "rows of one length"),
+    (8, process("return np.ones(rows), np.diff(rng.normal(size=rows + 1)) / 2**0.5"), "positive Ω"),
+    (8, process("return np.ones(rows), 1 + rng.normal(size=rows)"), "mean of ε²"),
+    (8, process("return np.ones(rows), np.resize([1, -1], rows)"), "are the same"),
+    (8, process("return (rng.normal(size=rows),) * 2"), "mean of xε"),
+    (8, process("return np.full(rows, rng.normal()), rng.normal(size=rows)"), "above 0.5"),
+    (8, process("u = rng.normal(size=rows); return np.ones(rows), u - 0.7 * u.mean()"), "settled"),
+    (8, process("return rng.normal(size=rows)"), "Give a pair"),
+    (8, process("return np.ones(3), np.ones(3)"), "has shape (3,)"),
+]
+
+
+def run(source, namespace):
+    """Run a cell, and return what it printed, on one line."""
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        exec(source, namespace)
+    return " ".join(output.getvalue().split())
+
+
+def check_cell(number):
+    (cell,) = (cell for cell in CELLS if cell.endswith(f"mark_problem({number})"))
+    return cell
+
+
+@pytest.fixture
+def notebook():
+    """The names that a student has after Run All on the blank notebook."""
+    namespace = {}
+    for cell in CELLS:
+        run(cell, namespace)
+        namespace["display"] = lambda forms, raw: print(forms["text/plain"])
+    return namespace
+
+
+def marked(notebook, number, answer):
+    run(answer, notebook)
+    return run(check_cell(number), notebook)
+
+
+@pytest.mark.parametrize("number", NUMBERS)
+def test_a_blank_is_not_answered(notebook, number):
+    assert run(check_cell(number), notebook) == f"Problem {number}: not answered."
+
+
+@pytest.mark.parametrize(("number", "answer"), RIGHT, ids=[str(number) for number, _ in RIGHT])
+def test_a_right_answer_is_accepted(notebook, number, answer):
+    assert marked(notebook, number, answer) == f"Problem {number}: correct."
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("number", [3, 6, 8])
+def test_a_right_answer_passes_under_other_seeds(notebook, number, seed):
+    notebook["SEED"] = seed
+    assert marked(notebook, number, SOLUTIONS[number]) == f"Problem {number}: correct."
+
+
+@pytest.mark.parametrize(
+    ("number", "answer", "hint"),
+    TEMPTING + CHEATS,
+    ids=[f"{number}-{hint}" for number, _, hint in TEMPTING + CHEATS],
+)
+def test_a_wrong_answer_gets_its_own_hint(notebook, number, answer, hint):
+    verdict = marked(notebook, number, answer)
+    assert verdict.startswith(f"Problem {number}: not yet.")
+    assert hint in verdict
+
+
+@pytest.mark.parametrize("number", NUMBERS)
+def test_each_problem_is_tried_in_every_way(number):
+    assert number in [each for each, _ in EQUIVALENT]
+    assert len({hint for each, _, hint in TEMPTING if each == number}) >= 2
+
+
+def test_the_tally_follows_the_current_answers(notebook):
+    assert run(CELLS[-1], notebook).endswith("Correct: 0 of 8.")
+    run(SOLUTIONS[4], notebook)  # and its check is not run
+    assert run(CELLS[-1], notebook).endswith("Correct: 1 of 8.")
+    run("answer_4 = T", notebook)
+    assert "Problem 4: not yet." in run(CELLS[-1], notebook)
+    del notebook["check_4"]
+    assert "Problem 4: not checked." in run(CELLS[-1], notebook)
+
+
+def test_a_check_survives_a_student_who_reuses_the_symbols_names(notebook):
+    run(SOLUTIONS[1], notebook)
+    assert marked(notebook, 1, "n = b = lam = theta = 3") == "Problem 1: correct."
+
+
+def test_run_all_finishes_in_a_kernel_and_shows_a_students_words_as_text():
+    solved = nbformat.read(BOOK / "problems.ipynb", as_version=4)
+    faulty = "def answer_3(*_):\n    raise ValueError('<b>$x$</b>')"
+    for number, answer in (SOLUTIONS | {3: faulty}).items():
+        (cell,) = (c for c in solved.cells if re.match(rf"(def )?answer_{number}\b", c.source))
+        assert cell.metadata == {}  # so the site shows it
+        cell.source = answer
+    NotebookClient(solved, timeout=120).execute()
+    *outputs, tally = [output for cell in solved.cells for output in cell.get("outputs", [])]
+    assert {output.get("name") for output in outputs} == {"stdout"}
+    text = " ".join("".join(output.text for output in outputs).split())
+    assert "ValueError: <b>$x$</b> (in the line: raise" in text
+    assert tally.data["text/html"].endswith("Correct: 7 of 8.")
+
+
+def squeezed(text):
+    return "".join(text.split())
+
+
+def text_of(path):
+    if path.suffix == ".ipynb":
+        return "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
+    return path.read_text(encoding="utf-8")
+
+
+def test_no_solution_is_in_the_book():
+    """The site and the download are made of `book/` and of the wheel, which holds `ridgelib/`."""
+    paths = [path for suffix in ("ipynb", "md", "py") for path in BOOK.rglob(f"*.{suffix}")]
+    paths = [path for path in paths if ".ipynb_checkpoints" not in path.parts]
+    book = squeezed("".join(map(text_of, paths)))
+    displays = re.findall(r"(?s)\$\$(.*?)\$\$", HANDOUT[HANDOUT.index("## Problem 1") :])
+    last_lines = [solution.splitlines()[-1] for solution in SOLUTIONS.values()]
+    assert len(displays) >= len(NUMBERS)
+    assert [text for text in displays + last_lines if squeezed(text).rstrip(".") in book] == []
