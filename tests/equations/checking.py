@@ -1,16 +1,34 @@
 """Decide whether a display is true in its examples, link by link."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
-from displays import parse
-from lark.exceptions import LarkError
-from values import COMPARE, Law, evaluate, is_matrix, mean, outcomes, variance
+from displays import Unreadable, parse, parse_tidied
+from spelling import tidy
+from values import (
+    COMPARE,
+    Law,
+    NoValue,
+    counted,
+    evaluate,
+    is_counter,
+    is_matrix,
+    mean,
+    outcomes,
+    variance,
+)
 
 IN_PROBABILITY, IN_DISTRIBUTION = r"\overset{p}{\to}", r"\overset{d}{\to}"
 SHARP = 1e-3  # how close an inequality must come to equality, so that a looser one fails
-UNREADABLE = (LarkError, LookupError, ValueError, TypeError, AttributeError, ArithmeticError)
+UNEVALUABLE = (LookupError, ValueError, TypeError, AttributeError, ArithmeticError)
+EXAMPLE_PARTS = ("outcomes", "ranges", "limit", "tolerance")
+HOW_TO_DECLARE = (
+    'To leave the whole display unchecked, make its check unchecked("the reason"), from checking, '
+    "under this page and heading in tests/equations/*_checks.py. To leave out one statement, write "
+    'holds(example, declared={r"the statement": "the reason"}).'
+)
 
 
 class Check(NamedTuple):
@@ -19,48 +37,116 @@ class Check(NamedTuple):
     Each of `examples` returns an example in which the display must hold. `subject` names the
     symbol that its first expression must equal, which is needed where it has no left side.
     `declared` maps each clause that no example can test, quoted exactly, to the reason.
+    `excuse` is the reason to leave the whole display unchecked, and unread.
     """
 
     examples: tuple
     subject: str
     declared: dict
+    excuse: str | None = None
 
 
 def holds(*examples, subject="", declared=None):
     return Check(examples, subject, declared or {})
 
 
+def unchecked(reason=""):
+    return Check((), "", {}, reason or "")
+
+
 class Mismatch(Exception):
     pass
 
 
+def page_faults(page, shown, checks):
+    """Return what is wrong on a page, given its displays and its checks under each heading."""
+    faults = []
+    for heading in shown | checks:
+        equations, theirs = shown.get(heading, []), checks.get(heading, [])
+        place = f"book/{page}.ipynb, under “{heading}”"
+        if len(equations) != len(theirs):
+            listed = "\n".join(equations)
+            faults.append(
+                f"{place}, has {len(equations)} displays and {len(theirs)} checks. Give each of "
+                f"these a holds(example), in order:\n{listed}\n{HOW_TO_DECLARE}"
+            )
+            continue
+        for latex, check in zip(equations, theirs, strict=True):
+            if found := fault(latex, check):
+                faults.append(f"{place}:\n{latex}\nThis fails: {found}")
+    return faults
+
+
 def fault(latex, check):
     """Return what is wrong with a display, or nothing."""
+    reasons = check.declared.values() if check.excuse is None else [check.excuse]
+    if not all(isinstance(reason, str) and reason.strip() for reason in reasons):
+        return "it is declared unchecked with no reason. Say why no example can test it."
+    if check.excuse:
+        return ""
     try:
-        _verify(parse(latex), check)
+        _verify(latex, check)
     except Mismatch as error:
         return str(error)
-    except UNREADABLE as error:
-        return f"it cannot be evaluated: {error}"
+    except (Unreadable, *UNEVALUABLE) as error:
+        return f"{_obstacle(error)}\n{HOW_TO_DECLARE}"
     return ""
 
 
-def _verify(clauses, check):
-    declared = [parse(quoted)[0] for quoted in check.declared]
-    if any(clause not in clauses for clause in declared):
+def _obstacle(error):
+    """Say what kept a display from being checked."""
+    if isinstance(error, Unreadable):
+        return f"it cannot be read: {error}."
+    if isinstance(error, NoValue):
+        return (
+            f"{error} has no meaning in its example. Give it a value there, from its definition, "
+            f'as r"{error}", or as r"{error}()" if it is a function.'
+        )
+    if isinstance(error, KeyError) and error.args[0] in EXAMPLE_PARTS:
+        return f'it cannot be evaluated: its example needs "{error.args[0]}".'
+    return f"it cannot be evaluated: {error}."
+
+
+def _read(latex, check):
+    """Return the display's clauses, and those among them that are declared.
+
+    A declared statement that cannot be read is cut out first, so that the rest can be.
+    """
+    text, declared, is_stale = tidy(latex), [], False
+    for quoted in check.declared:
+        try:
+            declared += parse(quoted)
+        except Unreadable:
+            spaced = " ?".join(map(re.escape, tidy(quoted).replace(" ", "")))
+            text, count = re.subn(rf"(^|,) ?{spaced} ?(?=,|$)", "", text)
+            is_stale |= count == 0
+    text = text.strip(", ")
+    clauses = parse_tidied(text) if text and not is_stale else []
+    if is_stale or any(clause not in clauses for clause in declared):
         raise Mismatch(
             f"it no longer reads as it was declared: {', '.join(check.declared)}\n"
             "If the change is meant, make it in that declared= in tests/equations too."
         )
+    return clauses, declared
+
+
+def _verify(latex, check):
+    clauses, declared = _read(latex, check)
     examples = [outcomes(build())[0] for build in check.examples]
+    counters = [clause for clause in clauses if is_counter(clause) and clause not in declared]
+    if counters and counters == clauses:
+        raise Mismatch(f"it states nothing that an example can test.\n{HOW_TO_DECLARE}")
+    for counter in counters:  # "for i = 1, …, n" claims the rest for each i
+        examples = [step for example in examples for step in counted(example, counter)]
     if check.subject:
         for example in examples:
             _equal(evaluate(clauses[0][0], example), example[check.subject], check.subject)
     for number, clause in enumerate(clauses, start=1):
-        if clause in declared:
+        if clause in declared or clause in counters:
             continue
         if not examples or (len(clause) == 1 and not (check.subject and number == 1)):
-            raise Mismatch(f"its statement {number} is neither checked nor declared")
+            problem = f"its statement {number} is neither checked nor declared."
+            raise Mismatch(f"{problem}\n{HOW_TO_DECLARE}")
         for at in range(1, len(clause), 2):
             where = f"relation {at // 2 + 1} ({clause[at]}) of statement {number}"
             _link(*clause[at - 1 : at + 2], examples, where)
@@ -83,7 +169,8 @@ def _link(left, relation, right, examples, where):
         elif relation in (r"\to", r"\approx", IN_PROBABILITY, IN_DISTRIBUTION):
             _limit(left, relation, right, example, where)
         else:
-            raise Mismatch(f"at {where}, no example can test {relation}, so it must be declared")
+            problem = f"at {where}, no example can test {relation}, so it must be declared."
+            raise Mismatch(f"{problem}\n{HOW_TO_DECLARE}")
 
 
 def _limit(left, arrow, right, example, where):
@@ -148,9 +235,17 @@ def _is_close(left, right, tolerance=0):
         return False
     gaps = np.ravel(left - right)
     if gaps.dtype == object and not tolerance:
-        return all(sp.expand(gap) == 0 for gap in gaps)
+        return all(_is_zero(gap) for gap in gaps)
     rounding = 1e-9 * max(1, np.abs(np.array(left, float)).max())
     return bool(np.abs(gaps.astype(float)).max() <= (tolerance or rounding))
+
+
+def _is_zero(gap):
+    """Tell whether an exact number is zero. Expanding misses some, such as sin² 1 + cos² 1 − 1."""
+    gap = sp.expand(gap)
+    if gap.is_Number or not gap.is_number:
+        return gap == 0
+    return bool(abs(gap.evalf(60)) < 1e-50)
 
 
 def _both(left, right, where):

@@ -3,42 +3,59 @@
 import re
 from functools import cache
 
-from lark import Lark
+from lark import Lark, UnexpectedInput
 from notebook_code import sources
 from solutions import CODE
+from spelling import ENVIRONMENT, tidy
 
 PARSER = Lark.open("notation.lark", rel_to=__file__, parser="lalr", start="display")
 
-LAYOUT = (
-    r"\\(begin|end)\{(aligned|gathered)\}|\\tag\{\d+\}|\\text\{\(\w+\)\}"  # frames and labels
-    r"|\\\\|\\[,;! ]|\\q?quad|&|\{\}|∎"  # breaks and spaces
-    r"|\\[bB]igg?(?![a-z])|\\(cdot|times)"  # sizes, and products that are written out
+HEADING_OR_DISPLAY = re.compile(
+    r"^#+ (?P<heading>[^\n]+)|\$\$(?P<dollars>.+?)\$\$"
+    rf"|(?P<bare>^\\begin\{{(?P<kind>{ENVIRONMENT})\}}.+?\\end\{{(?P=kind)\}})",
+    re.MULTILINE | re.DOTALL,
 )
+
+
+class Unreadable(Exception):
+    """The notation has no rule for something in a display. The message says what."""
 
 
 def displays(page):
     """Return the LaTeX of a page's displays, in order, under the heading above each."""
-    text = CODE.sub("", "\n".join(sources(page, "markdown")))
+    return displays_in("\n".join(sources(page, "markdown")))
+
+
+def displays_in(markdown):
     found, heading = {}, ""
-    for match in re.finditer(r"(?ms)^#+ ([^\n]+)|\$\$(.+?)\$\$", text):
-        if match[1]:
-            heading = match[1]
+    for match in HEADING_OR_DISPLAY.finditer(CODE.sub("", markdown)):
+        if match["heading"]:
+            heading = match["heading"]
         else:
-            found.setdefault(heading, []).append(" ".join(match[2].split()))
+            latex = match["dollars"] or match["bare"]
+            found.setdefault(heading, []).append(" ".join(latex.split()))
     return found
 
 
-def tidy(latex):
-    """Remove the layout, and put braces where TeX lets them be left out."""
-    latex = re.sub(LAYOUT, " ", latex)
-    latex = re.sub(r"\\text\{ ?and ?\}", ",", latex)
-    latex = re.sub(r"_\{\|(.+?)\|\}", r"_{abs \1}", latex)  # a subscript is part of a name
-    latex = re.sub(r"\\\|(.+?)\\\||\|(.+?)\|", lambda m: rf"\norm{{{m[1] or m[2]}}}", latex)
-    latex = re.sub(r"(\^|\\frac)(\d)", r"\1{\2}", latex.replace(r"\tfrac", r"\frac"))
-    return latex.strip(" .,")
+def parse(latex):
+    """Return a display's clauses. Each alternates between expressions and relations."""
+    return parse_tidied(tidy(latex))
 
 
 @cache
-def parse(latex):
-    """Return a display's clauses. Each alternates between expressions and relations."""
-    return [clause.children for clause in PARSER.parse(tidy(latex)).children]
+def parse_tidied(text):
+    try:
+        return [clause.children for clause in PARSER.parse(text).children]
+    except UnexpectedInput as error:
+        raise Unreadable(_obstacle(text, error)) from None
+
+
+def _obstacle(text, error):
+    """Say where the parser stopped, in the author's terms."""
+    token = getattr(error, "token", None)
+    if token is not None and token.type == "$END":
+        return "it ends too soon, with a bracket left open or a term missing"
+    before, rest = text[: error.pos_in_stream], text[error.pos_in_stream :]
+    symbol = re.match(r"\\begin\{.*?\}|\\[a-zA-Z]+|\\.|.", rest)[0]
+    place = f"after “{before[-30:].strip()}”" if before else "at its start"
+    return f"the checker does not understand {symbol} {place}"

@@ -8,7 +8,7 @@ import pytest
 import returns_checks
 import simulation_checks
 import theory_checks
-from checking import fault
+from checking import page_faults
 from contents import notebooks
 from displays import displays
 from notebook_code import BOOK
@@ -21,18 +21,6 @@ PAGES = [path.relative_to(BOOK).with_suffix("").as_posix() for path in notebooks
 
 @pytest.mark.parametrize("page", PAGES)
 def test_every_display_holds(page):
-    shown, checks, faults = displays(page), CHECKS.get(page, {}), []
-    for heading in shown | checks:
-        equations, theirs = shown.get(heading, []), checks.get(heading, [])
-        place = f"book/{page}.ipynb, under “{heading}”"
-        if len(equations) != len(theirs):
-            faults.append(
-                f"{place}, has {len(equations)} displays and {len(theirs)} checks. Give each of "
-                "these a check in tests/equations, or declare it:\n" + "\n".join(equations)
-            )
-            continue
-        for latex, check in zip(equations, theirs, strict=True):
-            if found := fault(latex, check):
-                faults.append(f"{place}:\n{latex}\nThis fails: {found}")
+    faults = page_faults(page, displays(page), CHECKS.get(page, {}))
     if faults:
         pytest.fail("\n\n".join(faults), pytrace=False)

@@ -62,7 +62,7 @@ def test_a_failure_gives_both_values():
         (r"\lambda<\infty", "must be declared"),
         (r"\lambda\le 2\lambda", "sharp"),
         (r"\lambda=\zeta", "no meaning"),
-        (r"\lambda=\int b", "cannot be evaluated"),
+        (r"\lambda=\int b", "cannot be read"),
         (r"A=\Sigma+\lambda", "shapes"),
     ],
 )
