@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 ONE_CORE_EACH := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 EQUATIONS := tests/equations/test_equations.py
 
-.PHONY: venv book test lint equations unit notebooks test-site seeds lab pdf bench browser constraints clean
+.PHONY: venv book test lint equations unit notebooks test-site seeds chain lab pdf bench browser constraints clean
 
 venv:
 	@$(BOOTSTRAP) $(if $(filter file,$(origin PYTHON)),,--this-python)
@@ -41,6 +41,9 @@ test-site: book browser
 
 seeds: venv
 	RIDGELIB_STRICT=1 PYTHONPATH=book/_ext $(BIN)/python book/_tools/other_seeds.py 1 2
+
+chain: venv
+	$(BIN)/python book/_tools/chain.py
 
 lab: venv
 	$(BIN)/jupyter lab --notebook-dir=book --LabApp.default_url=/lab/tree/index.ipynb $(LAB_OPTIONS)

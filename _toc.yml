@@ -4,6 +4,8 @@ parts:
   - caption: Start here
     chapters:
       - file: book/explore
+      - file: book/lecture
+      - file: book/problems
   - caption: The paper's theory
     chapters:
       - file: book/1-theory/1-setting
@@ -11,6 +13,7 @@ parts:
       - file: book/1-theory/3-risk
       - file: book/1-theory/4-choosing
       - file: book/1-theory/5-isotropic
+      - file: book/1-theory/6-appendix
   - caption: The paper's simulations
     chapters:
       - file: book/2-simulations/1-dgp1
@@ -33,6 +36,7 @@ parts:
       - file: book/4-manual/4-performance
       - file: book/4-manual/5-penalty
       - file: book/4-manual/6-auto
-      - file: book/4-manual/7-evidence
-      - file: book/4-manual/8-dependence
+        sections:
+          - file: book/4-manual/7-evidence
+          - file: book/4-manual/8-dependence
       - file: book/4-manual/9-sources

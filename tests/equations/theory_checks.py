@@ -1,4 +1,4 @@
-"""The examples in which the opening page and the theory chapters are checked."""
+"""The examples in which the opening page, the lecture and the theory chapters are checked."""
 
 from functools import cache, partial
 
@@ -227,6 +227,7 @@ def isotropic_prior():
 
 
 GENERAL = holds(general)
+OBJECTIVE = holds(candidate_coefficients, subject="sum of squares with invented rows")
 MOMENT_CONDITION = {
     r"\sup_n E\big[(Z_n^\top\Sigma Z_n)^{1+\delta}\big]<\infty": "It is an assumption about every "
     "n at once, and any one example with finitely many outcomes satisfies it."
@@ -234,13 +235,14 @@ MOMENT_CONDITION = {
 
 CHECKS = {
     "index": {"Tuning ridge by its risk": [GENERAL]},
+    "lecture": {
+        "The question": [OBJECTIVE],
+        "The risk": [GENERAL],
+        "The best ratio": [holds(isotropic)],
+    },
     "1-theory/1-setting": {
         "The model": [GENERAL, GENERAL, holds(stationary_scores)],
-        "The estimator": [
-            holds(candidate_coefficients, subject="sum of squares with invented rows"),
-            GENERAL,
-            GENERAL,
-        ],
+        "The estimator": [OBJECTIVE, GENERAL, GENERAL],
         "The tuning ratio": [GENERAL],
         "The sampling error": [GENERAL] * 4,
         "Exercises": [GENERAL],
@@ -253,7 +255,6 @@ CHECKS = {
             GENERAL,
         ],
         "A penalty that keeps up": [GENERAL] * 5,
-        "The limit is a normal-means problem": [GENERAL] * 2,
         "Watching it converge": [holds(awkward_design)],
         "Exercises": [GENERAL],
     },
@@ -271,7 +272,6 @@ CHECKS = {
             holds(partial(capped_loss, 0, Rational(500_001, 100_000)), partial(capped_loss, 2, 7)),
             *[GENERAL] * 3,
         ],
-        "What the moment condition rules out": [holds(general, noise_against_the_pull)],
         "The trade-off": [GENERAL] * 3,
         "Estimating the two matrices": [
             holds(partial(estimate_of_omega, kind))
@@ -283,7 +283,6 @@ CHECKS = {
         "Choosing the penalty": [GENERAL],
         "The worst case": [holds(bounded), GENERAL, holds(bounded, least_favourable)],
         "The average case": [holds(even_prior)] * 2,
-        "Priors that are not normal": [holds(even_prior)],
         "A closed form in the textbook case": [holds(textbook_prior)],
         "Exercises": [GENERAL, holds(bounded, partial(bounded, ROOTS[1] ** 2))],
     },
@@ -291,7 +290,12 @@ CHECKS = {
         "A formula for isotropic regressors": [holds(isotropic), holds(isotropic_prior)],
         "The risk collapses": [holds(isotropic)] * 3,
         "How much is gained": [holds(isotropic)],
-        "The moment condition for this rule": [holds(general, noise_against_the_pull)],
         "Exercises": [holds(isotropic)] * 2,
+    },
+    "1-theory/6-appendix": {
+        "What the moment condition rules out": [holds(general, noise_against_the_pull)],
+        "The moment condition for the minimax rule": [holds(general, noise_against_the_pull)],
+        "Priors that are not normal": [holds(even_prior)],
+        "The limit is a normal-means problem": [GENERAL] * 2,
     },
 }
