@@ -9,7 +9,7 @@ from contents import notebooks
 from notebook_code import BOOK, sources
 
 LECTURE, ISOTROPIC = "lecture", "1-theory/5-isotropic"
-THEOREM_3 = "# Theorem 3\n"
+THEOREM_3 = "This is not Theorem 3."
 
 
 def run(page, old, new, until):
@@ -17,7 +17,7 @@ def run(page, old, new, until):
 
     Return its names, and whether that cell's comparison held.
     """
-    cells = [cell + "\n" for cell in sources(page, "code") if "claim" not in cell]
+    cells = [cell for cell in sources(page, "code") if "claim" not in cell]
     last = next(j for j, cell in enumerate(cells) if until in cell)
     assert "".join(cells[: last + 1]).count(old) == 1
     names = {"equation": lambda *_: None}
