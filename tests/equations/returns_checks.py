@@ -1,35 +1,74 @@
-"""The examples for the chapter on stock returns."""
+"""The examples for the chapter on forecasting a time series."""
 
 from functools import cache
 
 import numpy as np
+import sympy as sp
 from checking import holds
-from exact_model import counting, entry
+from exact_model import REFERENCE, K, N, counting, entry, fitter, integers, minimiser
 from scipy.linalg import toeplitz
-from values import mean, variance
+from theory_checks import general, isotropic
+from values import mean, outcomes
 
 
 @cache
-def timing():
-    """The predictable part takes two values, and so does the surprise."""
-    mu, predictable, surprises = 0.7, [(0.2, 2.0), (0.8, -0.5)], [(0.5, 3.1), (0.5, -3.1)]
-    draws = [
-        (p * q, {"m": m, r"\varepsilon": error, "return": mu + m + error})
-        for p, m in predictable
-        for q, error in surprises
-    ]
-    example = {"k": 1, r"\mu": mu, "outcomes": draws}
-    total = variance(lambda at: at["return"], example)
+def dependent_new_row():
+    """Give each sample a new row of its own, so that the two are not independent."""
+    example, pairs = general(), []
+    for j, (p, symbols) in enumerate(example["outcomes"]):
+        x, error = integers(K, 1, 20 + j), integers(1, 1, 40 + j)[0, 0]
+        miss = (x.T @ (example[r"\beta"] - symbols[r"\hat\beta"]))[0, 0] + error
+        pairs.append((p, symbols | {"x": x, "u": x * error, "excess": miss**2 - error**2}))
+    example = example | {"outcomes": pairs}
+    return example | {"R_{n,h}": N * mean(lambda at: at["excess"], example)}
 
-    def squared_sharpe_given(m):
-        given = {"outcomes": [(q, {"return": mu + m + error}) for q, error in surprises]}
-        return mean(lambda at: at["return"], given) ** 2 / variance(lambda at: at["return"], given)
 
+@cache
+def moving_average_scores():
+    """Let two scores remember their shocks for nine periods, with n = 4 and h = 2."""
+    weights, n, h = np.random.default_rng(0).normal(size=(10, 2, 2)), 4, 2
+
+    def draw(date, shock):  # the scores, latest first, if one shock at one date is all there is
+        past = [
+            weights[date - lag] @ shock if 0 <= date - lag < 10 else 0 * shock for lag in range(20)
+        ]
+        scores = np.array(past)[:, :, None]
+        return {"scores": scores, "u": scores[0], "S_n": scores[h : h + n].sum(axis=0) / np.sqrt(n)}
+
+    shocks = np.sqrt(60) * np.vstack([np.eye(2), -np.eye(2)])
+    example = {"outcomes": [(1 / 120, draw(date, x)) for date in range(30) for x in shocks]}
+    gammas = [mean(lambda at, j=j: at["u"] @ at["scores"][j].T, example) for j in range(20)]
     return example | {
-        r"\text{SR}": mu / np.sqrt(total),
-        "R": np.sqrt(variance(lambda at: at["m"], example) / total),
-        r"\text{timed SR}": np.sqrt(sum(p * squared_sharpe_given(m) for p, m in predictable)),
+        "k": 2, "n": n, "h": h, "limit": {"n": 15}, r"\Gamma_\ell": lambda at: gammas[at[r"\ell"]],
+        "G": mean(lambda at: at["u"] @ at["scores"][h:].sum(axis=0).T, example),
+        "ranges": counting(**{r"\ell": 19}),
+    }  # fmt: skip
+
+
+def ahead(example):
+    """In the limit, let the new score depend on the sample's, and average the forecast's excess."""
+    limit, link = example | example["limit"], integers(K, K, 11) / 400 + np.array(sp.eye(K)) / 40
+    X, beta = limit["X"], limit[r"\beta"]
+
+    def risk(ratio):
+        fit = np.vectorize(sp.cancel)(fitter(X, N * ratio))
+
+        def cross_term(at):  # of the squared miss, ε − xᵀ(β̂ − β)
+            error = fit @ np.vstack([at["y"], REFERENCE]) - beta
+            return -2 * ((link @ at["S_n"]).T @ error)[0, 0]
+
+        return example["R()"](ratio) + N * mean(cross_term, limit)
+
+    return outcomes(example)[0] | {
+        "G": sp.sqrt(N) * mean(lambda at: link @ at["S_n"] @ at["S_n"].T, limit),
+        "R_h()": risk,
     }
+
+
+@cache
+def isotropic_ahead():
+    example = ahead(isotropic())
+    return example | {r"\lambda^*_h": minimiser(example["R_h()"])}
 
 
 @cache
@@ -50,7 +89,12 @@ def overlap():
 
 CHECKS = {
     "3-beyond/5-returns": {
-        "The reference and the bound": [holds(timing)],
+        "The risk of next period's forecast": [
+            holds(dependent_new_row),
+            holds(moving_average_scores),
+            holds(cache(lambda: ahead(general()))),
+            holds(isotropic_ahead),
+        ],
         "What overlap does to Ω": [holds(overlap)],
     }
 }

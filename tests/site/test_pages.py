@@ -46,7 +46,7 @@ RELEASED |= {
 RELEASED |= {"4-manual/5-dependence": "How dependence", "4-manual/6-sources": "Sources"}
 # Those that commit f5f4e67 added.
 RELEASED |= {
-    "3-beyond/5-returns": "real data", "3-beyond/6-intervals": "interval",
+    "3-beyond/5-returns": "Forecasting", "3-beyond/6-intervals": "interval",
     "4-manual/5-penalty": "Shaping", "4-manual/6-auto": "without a bound",
     "4-manual/7-evidence": "real data", "4-manual/8-dependence": "How dependence",
     "4-manual/9-sources": "Sources",

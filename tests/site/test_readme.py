@@ -42,9 +42,8 @@ def test_the_table_is_the_books():
 
 
 def test_the_other_findings_are_the_books():
-    errors = table("3-beyond/5-returns", "error / the historical mean's")
-    with_hac, without = (value(errors[f"minimax, {kind}"][0]) for kind in ("HAC", "robust"))
-    assert f"{with_hac} times the historical mean's error with it, and {without} without" in PROSE
+    risks = table("3-beyond/2-omega", "risk of OLS")
+    assert f"a risk of {risks['Theorem 2'][0]}, not {float(risks['textbook'][0]):g}." in PROSE
     scorecard = page("2-simulations/4-scorecard")
     firm, readings = (
         len(scorecard.select(f"table.scorecard .verdict-{verdict}"))

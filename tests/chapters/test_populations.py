@@ -1,0 +1,50 @@
+"""A reader's own table, as the population in the chapter on Ω."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+from notebook_code import defined_in
+
+Population, _ = defined_in("3-beyond/2-omega", "Population", "numbers_in")
+
+
+@pytest.fixture
+def data(rng):
+    size = 1200
+    x, kind = rng.lognormal(size=size), rng.choice(["a", "b", "c"], size)
+    y = 1e6 + x**2 + (kind == "b") + x * rng.normal(size=size)
+    return pd.DataFrame({"y": y, "x": x, "kind": kind, "flag": rng.random(size) < 0.3})
+
+
+def test_the_moments_give_whites_variance_on_the_whole_table(data):
+    population, fit = Population(data, "y"), smf.ols("y ~ x + kind + flag", data).fit()
+    assert population.errors == pytest.approx(fit.resid / fit.resid.std(ddof=0), abs=1e-6)
+    inverse = np.linalg.inv(population.sigma)
+    scaled = len(data) * fit.HC0_se["x"] ** 2 * data["x"].var(ddof=0) / fit.resid.var(ddof=0)
+    assert (inverse @ population.omega @ inverse)[0, 0] == pytest.approx(scaled)
+
+
+@pytest.mark.parametrize("dtype", ["category", "string"])
+def test_labels_of_any_type_become_the_same_dummies(data, dtype):
+    other = data.astype({"kind": dtype, "x": "Float64"}).set_index(data.index // 2)
+    assert Population(other, "y").omega == pytest.approx(Population(data, "y").omega)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda data: data.drop(columns="y"), "outcome is 'y'"),
+        (lambda data: data.assign(y=data["kind"]), "not numeric"),
+        (lambda data: data.head(200), "1,000 rows"),
+        (lambda data: data.assign(x=data["x"].mask(data.index == 3)), r"'x'.*missing"),
+        (lambda data: data.assign(x=data["x"].mask(data.index == 3, np.inf)), r"'x'.*infinite"),
+        (lambda data: data.assign(one=1), r"'one'.*never vary"),
+        (lambda data: data.assign(name=data.index.astype(str)), r"'name'.*labels"),
+        (lambda data: data.assign(twice=2 * data["x"] + 1), "'twice' is a linear"),
+        (lambda data: data.assign(y=data["x"] - data["flag"]), "'y' is a linear"),
+    ],
+)
+def test_a_table_that_cannot_serve_is_refused_by_name(data, spoil, message):
+    with pytest.raises(ValueError, match=message):
+        Population(spoil(data), "y")
