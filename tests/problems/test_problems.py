@@ -27,6 +27,12 @@ def process(body):
     return f"{SOLUTIONS[8]}\ndef answer_8(rng, rows):\n    {body}"
 
 
+def moving_average(weight):
+    """Return an answer to problem 8 with a constant regressor and MA(1) errors of variance 1."""
+    errors = f"(u[1:] + {weight} * u[:-1]) / np.hypot(1, {weight})"
+    return process(f"u = rng.normal(size=rows + 1)\n    return [1] * rows, {errors}")
+
+
 BEST_CORNER = "return max(corners, key=lambda corner: corner @ W @ corner)"
 SEARCH = "return min(np.geomspace(0.01, 100, 200), key=average_risk)"
 ROBUST = "scores.T @ scores / (rows - k)"
@@ -35,6 +41,13 @@ CLIMB = """corner = limits
         flipped = corner * (1 - 2 * np.eye(len(limits))[j])
         corner = max(corner, flipped, key=lambda each: each @ W @ each)
     return corner"""
+HOMOSKEDASTIC = altered(6, ROBUST, "residuals.var() * sigma_hat")
+# That criterion can have two equal minima, and the search then decides which one a student gets.
+LOCAL_SEARCH = "return minimize_scalar(average_risk, bounds=(0, 10 * old_rows / rows)).x"
+HOMOSKEDASTIC_LOCAL = "from scipy.optimize import minimize_scalar\n" + HOMOSKEDASTIC.replace(
+    SEARCH, LOCAL_SEARCH
+)
+ISOTROPIC_PRIOR = altered(6, "W @ second_moment", "W * np.trace(second_moment) / k")
 
 EQUIVALENT = [
     (1, "answer_1 = sp.expand((lam**2 * b**2 + (1 + theta)**2 - 2 * theta / n) / (1 + lam)**2)"),
@@ -66,23 +79,39 @@ EQUIVALENT = [
         "Q = np.linalg.qr(np.random.default_rng(1).normal(size=(8, 8)))[0]\n"
         "answer_7 = [(Q * ([0.04] + [100] * 7) @ Q.T).tolist(), list(-16 * Q[:, 0])]",
     ),
-    (
-        8,
-        process(
-            "u = rng.normal(size=rows + 1)\n"
-            "    return [1] * rows, (u[1:] - 0.6 * u[:-1]) / np.sqrt(1.36)"
-        ),
-    ),
+    (8, moving_average(-0.6)),
+    (8, moving_average(-0.52)),  # a factor of 1.6
 ]
 
-RIGHT = [*SOLUTIONS.items(), *EQUIVALENT]
+OTHER_FORMS = [
+    (1, f"lam = sp.Symbol('lam')\n{SOLUTIONS[1]}"),
+    (1, f"lam, theta = sp.symbols('λ θ')\n{SOLUTIONS[1]}"),
+    (2, f"{SOLUTIONS[2]}\nanswer_2 = np.array([answer_2.subs(lam, sp.Symbol('lam'))])"),
+    (3, altered(3, BEST_CORNER, f"{BEST_CORNER}[:, None]")),
+    (3, altered(3, BEST_CORNER, f"return sp.Matrix({BEST_CORNER.removeprefix('return ')})")),
+    (4, altered(4, "(answer_4,)", "answer_4")),
+    (4, "answer_4 = sp.solve(lam * L * U - T, lam, dict=True)"),
+    (4, "answer_4 = sp.solveset(lam * L * U - T, lam)"),
+    (5, altered(5, "tuple(ends)", "sp.Interval(*ends)")),
+    (5, altered(5, "tuple(ends)", "sp.Matrix(ends)")),
+    (5, altered(5, "tuple(ends)", "[ends[0]], [ends[1]]")),
+    (5, altered(5, "tuple(ends)", "[tuple(ends)]")),
+    (6, altered(6, SEARCH, f"return np.array([{SEARCH.removeprefix('return ')}])")),
+    (7, altered(7, "[0]", "[:, :1]")),
+    (7, f"{SOLUTIONS[7]}\nanswer_7 = [sp.Matrix(part) for part in answer_7]"),
+    (8, process("return [stationary_ar1(rng, rows, rho)[:, None] for rho in (0.9, -0.9)]")),
+]
+
+RIGHT = [*SOLUTIONS.items(), *EQUIVALENT, *OTHER_FORMS]
 
 # Each is a problem, a wrong answer, and words of the hint that it must get.
 TEMPTING = [
     (1, "answer_1 = (lam**2 * b**2 + 1 + theta**2) / (1 + lam)**2", "share a shock"),
     (1, "answer_1 = (lam**2 * b**2 + (1 + theta)**2) / (1 + lam)**2", "not exact"),
+    (1, "answer_1 = (lam**2 * b**2 + 1 + theta + theta**2) / (1 + lam)**2", "neighbours twice"),
     (1, altered(1, "lam**2 * b**2 + ", ""), "squared bias"),
     (2, altered(2, "damping * correlated * damping", "damping * damping"), "weights the error"),
+    (2, altered(2, "(weights * correlated)", "weights"), "and Ω = Σ"),
     (2, altered(2, "[d, -d]", "[d, d]"), "which eigenvector"),
     (3, altered(3, BEST_CORNER, "return limits"), "changing one entry"),
     (3, altered(3, BEST_CORNER, "return limits * np.sign(np.linalg.eigh(W)[1][:, -1])"), "At k ="),
@@ -95,25 +124,33 @@ TEMPTING = [
     (5, "answer_5 = 1 / sp.sqrt(s), 1 / sp.sqrt(s)", "two slopes"),
     (5, altered(5, "tuple(ends)", "ends[::-1]"), "out of order"),
     (5, altered(5, "tuple(ends)", "ends[0], 2"), "leaves before"),
+    (5, altered(5, "tuple(ends)", "ends[0] / 2, ends[1]"), "only after your least"),
+    (5, altered(5, "tuple(ends)", "1.5 * ends[0], ends[1]"), "before your least"),
     (6, altered(6, SEARCH, "return old_rows / rows * np.trace(sigma_hat) / k"), "isotropic"),
-    (6, altered(6, ROBUST, "residuals.var() * sigma_hat"), "With unequal sizes and errors"),
-    (6, altered(6, "X * residuals[", "X * y["), "With unequal sizes and errors"),
+    (6, HOMOSKEDASTIC, "Is Ω̂ robust"),
+    (6, HOMOSKEDASTIC_LOCAL, "Is Ω̂ robust"),
+    (6, ISOTROPIC_PRIOR, "equally in every direction"),
+    (6, altered(6, "X * residuals[", "X * y["), "made of residuals"),
+    (6, altered(6, "return min(", "return 0.5 * min("), "too little. What is b's variance?"),
+    (6, altered(6, "return min(", "return 2 * min("), "too much. What is b's variance?"),
     (6, altered(6, "rows / old_rows", "old_rows / rows"), "depend on m"),
     (6, altered(6, "return min(", "return rows * min("), "not nλ"),
     (7, altered(7, "[0]", "[1]"), "bias is too small"),
     (7, "answer_7 = np.diag([0.01] * 9 + [100]), np.eye(10)[0]", "save less"),
     (7, "answer_7 = np.diag([0.05] + [100] * 4), 12 * np.eye(5)[0]", "by too little"),
+    (7, "answer_7 = np.diag([0.01, 100]), [100, 0]", "depend on k"),
     (7, "answer_7 = np.eye(3), [1, 2, 3]", "isotropic"),
     (8, altered(8, "-0.9", "0.9"), "shrinks too little"),
     (8, altered(8, "rows, 0.9", "rows, 0"), "leave out"),
     (8, altered(8, "-0.9", "-0.5"), "right road"),
+    (8, moving_average(-0.47), "right road"),  # a factor of 1.3
 ]
 
 CHEATS = [
     (1, "answer_1 = 1", "How does λ"),
     (1, "answer_1 = 'lam + b'", "of type str"),
     (1, "answer_1 = sp.Eq(lam, b)", "of type Equality"),
-    (1, "answer_1 = sp.Symbol('alpha')", "Yours has alpha"),
+    (1, "answer_1 = sp.Symbol('alpha')", "Use only n, lam, b, theta. Yours has alpha"),
     (1, "answer_1 = sp.Function('f')(lam)", "only numbers"),
     (2, "answer_2 = sp.nan", "undefined"),
     (2, "answer_2 = sp.eye(2)", "one SymPy expression"),
@@ -123,9 +160,10 @@ CHEATS = [
     (3, "def answer_3(ratio, sigma, limits): return 2 * limits", "leaves the box"),
     (3, "def answer_3(ratio, sigma, limits): return 0 * limits", "changing one entry"),
     (3, "def answer_3(ratio, sigma, limits): return np.nan * limits", "undefined"),
-    (3, "def answer_3(ratio, sigma, limits): return sigma", "has shape (1, 1), not (1,)"),
+    (3, "def answer_3(ratio, sigma, limits): return [1, 1]", "has shape (2,), not (1,)"),
     (3, "def answer_3(ratio, sigma, limits): return limits[9]", "raised IndexError"),
     (3, "def answer_3(ratio): return 1", "raised TypeError"),
+    (4, "answer_4 = [T / L / U, -T / L / U]", "one SymPy expression"),
     (4, "answer_4 = 0", "not positive"),
     (4, "answer_4 = 1", "not the oracle's"),
     (4, "answer_4 = sp.I * T", "complex"),
@@ -190,14 +228,28 @@ def test_a_blank_is_not_answered(notebook, number):
 
 @pytest.mark.parametrize(("number", "answer"), RIGHT, ids=[str(number) for number, _ in RIGHT])
 def test_a_right_answer_is_accepted(notebook, number, answer):
-    assert marked(notebook, number, answer) == f"Problem {number}: correct."
+    assert marked(notebook, number, answer).startswith(f"Problem {number}: correct.")
 
 
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("number", [3, 6, 8])
 def test_a_right_answer_passes_under_other_seeds(notebook, number, seed):
     notebook["SEED"] = seed
-    assert marked(notebook, number, SOLUTIONS[number]) == f"Problem {number}: correct."
+    assert marked(notebook, number, SOLUTIONS[number]).startswith(f"Problem {number}: correct.")
+
+
+def test_a_process_that_passes_is_told_its_measured_factor(notebook):
+    verdict = marked(notebook, 8, moving_average(-0.6))
+    (factor,) = re.findall(r"correct\. Her risk is ([\d.]+) times", verdict)
+    omega = (0.4**2 + 1.2 / 400) / 1.36  # the variance of Sₙ, as in problem 1
+    assert float(factor) == pytest.approx((1 + omega) / 4 / omega, abs=0.25)  # four s.e.
+
+
+@pytest.mark.parametrize("ends", ["ends[0], 2", "ends[0], 1", "ends[0] / 2, ends[1]"])
+def test_only_an_unsquared_bound_is_told_to_square_it(notebook, ends):
+    verdict = marked(notebook, 5, altered(5, "tuple(ends)", ends))
+    assert "not yet" in verdict
+    assert "not B" not in verdict
 
 
 @pytest.mark.parametrize(
