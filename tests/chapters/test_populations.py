@@ -6,7 +6,7 @@ import pytest
 import statsmodels.formula.api as smf
 from notebook_code import defined_in
 
-Population, _ = defined_in("3-beyond/2-omega", "Population", "numbers_in")
+Population, describe, _ = defined_in("3-beyond/2-omega", "Population", "describe", "numbers_in")
 
 
 @pytest.fixture
@@ -29,6 +29,13 @@ def test_the_moments_give_whites_variance_on_the_whole_table(data):
 def test_labels_of_any_type_become_the_same_dummies(data, dtype):
     other = data.astype({"kind": dtype, "x": "Float64"}).set_index(data.index // 2)
     assert Population(other, "y").omega == pytest.approx(Population(data, "y").omega)
+
+
+def test_only_a_rare_category_gets_a_caution(data, capsys):
+    describe(Population(data, "y"))
+    assert "Caution" not in capsys.readouterr().out
+    describe(Population(data.assign(kind=data["kind"].mask(data.index < 3, "rare")), "y"))
+    assert "kind_rare varies in only 1 of 400" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,8 @@ def test_the_table_is_the_books():
 
 def test_the_other_findings_are_the_books():
     risks = table("3-beyond/2-omega", "risk of OLS")
-    assert f"a risk of {risks['Theorem 2'][0]}, not {float(risks['textbook'][0]):g}." in PROSE
+    textbook = float(risks["textbook"][0])
+    assert f"a risk of {risks['Theorem 2'][0]}, not the textbook's {textbook:g}." in PROSE
     scorecard = page("2-simulations/4-scorecard")
     firm, readings = (
         len(scorecard.select(f"table.scorecard .verdict-{verdict}"))
