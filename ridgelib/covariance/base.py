@@ -33,6 +33,7 @@ class ScoreVariance:
     factor: float = 1.0  # its small-sample correction
     # For HAC
     lags: int = 0
+    periods: int | None = None  # T, which is below n in a panel
     bandwidth: float = 1.0  # of the Bartlett kernel that would be about as unreliable
     # For clusters
     clusters: int | None = None  # the smaller number, if there are two sets

@@ -29,7 +29,8 @@ class HAC(CovarianceEstimator):
 
     Time is given by ``fit(..., time=)``, or else by a date index, or else by the order of the rows.
     Gaps in time are closed up. Rows that share a period have their scores summed, which is the
-    Driscoll–Kraay estimator.
+    Driscoll–Kraay estimator. With T periods, its intervals have T − 1 degrees of freedom, as in
+    fixest, or n − p if that is fewer.
 
     The automatic lags and the prewhitening work on each column's score, so they depend on how
     dummies are coded, even on which is left out. Fixed `lags` without prewhitening do not.
@@ -118,6 +119,7 @@ class HAC(CovarianceEstimator):
             sample.rank,
             factor=sample.n / sample.residual_dof,
             lags=lags,
+            periods=n_periods,
             bandwidth=kernel.area * (lags + 1) + _PERIODS_PER_INFLATION * max(inflation - 1, 0),
         )
 

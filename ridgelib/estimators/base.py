@@ -244,6 +244,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         Each is ``coef_ ± h``, where h is the `level` quantile of ``|max_bias + std_error · T|``.
         T is Student's t, with the residual degrees of freedom, or G − 1 for G clusters. That is
         statsmodels' ``use_t=True``; the normal interval of OLS is ``coef_ ± 1.96 * std_errors_``.
+        Under HAC, a panel has one degree of freedom fewer than it has periods, as in fixest.
         In large samples it covers at least at that level if the bound holds and `covariance` suits
         the data. The construction is standard, and not from the paper.
 

@@ -102,13 +102,17 @@ class Fit(ReadsOldPickles):
 
     @property
     def interval_dof(self) -> int:
-        """The degrees of freedom of the intervals' Student t: G − 1 for G clusters, or n − p."""
-        clusters = self.omega().clusters
+        """The degrees of freedom of the intervals' Student t.
+
+        They are G − 1 for G clusters. Otherwise they are n − p, but at most T − 1 for T periods.
+        """
+        clusters, periods = self.omega().clusters, self.omega().periods
         if clusters is not None:
             return clusters - 1
         has_intercept = self.transform.means is not None
         rank: int = self.transform.sigma_root.shape[1]
-        return self.n - rank - has_intercept
+        residual_dof = self.n - rank - has_intercept
+        return residual_dof if periods is None else min(residual_dof, periods - 1)
 
     def names_of(self, columns: Iterable[int | np.integer]) -> list[str]:
         """Return the names of some columns, given their positions."""

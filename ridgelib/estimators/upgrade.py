@@ -1,6 +1,7 @@
 """Bring the fit in a pickled estimator up to date. `_moved` has already renamed its fields."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ def upgrade(state: dict[str, Any]) -> dict[str, Any]:
         _complete_format_3(state["_result"])
     if stored <= 4:
         state = _from_format_4(state)
+    if stored <= 5 and "_result" in state:
+        _count_periods(state["_result"])
     return state
 
 
@@ -41,6 +44,14 @@ def _unnumbered_format(state: dict[str, Any]) -> int:
     if "_result" not in state:  # it was never fitted, and so has only its parameters
         return FORMAT
     return 4 if "effects" in vars(state["_result"]) else 3
+
+
+def _count_periods(fit: Fit) -> None:
+    """Give a panel's Ω̂ its number of periods, which formats 4 and 5 kept only in words."""
+    if fit.estimate is None:
+        return
+    if summed := re.search(r"summed within (\d+) periods", fit.estimate.description):
+        vars(fit.estimate)["periods"] = int(summed[1])
 
 
 def _from_format_4(state: dict[str, Any]) -> dict[str, Any]:

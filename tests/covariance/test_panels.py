@@ -134,3 +134,27 @@ def test_hc1_to_hc3_give_the_published_errors_under_high_leverage(covariance, ex
     assert_allclose(errors(covariance, X, y), expected, rtol=1e-8)
     flags = rl.FixedRidge(0, covariance=covariance).fit(X, y).summary().flags
     assert ("hc3" in flags.get("leverage", "")) == (covariance == "robust")
+
+
+@pytest.mark.parametrize("covariance", ["hac", rl.HAC(lags=0), rl.HAC("qs", lags=1)])
+@pytest.mark.parametrize("rows", [slice(None), slice(None, None, 3), slice(25)])
+def test_a_panel_of_ten_periods_has_nine_degrees_of_freedom(covariance, rows):
+    model = rl.FixedRidge(0, covariance=covariance).fit(X[rows], Y[rows], time=LABELS.year[rows])
+    half_width = model.conf_int().upper - model.coef_
+    assert_allclose(half_width, stats.t.ppf(0.975, 9) * model.std_errors_)
+
+
+def test_one_shared_date_leaves_a_series_its_residual_degrees_of_freedom(rng):
+    X, y = rng.normal(size=(30, 5)), rng.normal(size=30)
+    model = rl.FixedRidge(0, covariance="hac").fit(X, y, time=np.r_[0, :29])
+    half_width = model.conf_int()[:, 1] - model.coef_
+    assert_allclose(half_width, stats.t.ppf(0.975, 24) * model.std_errors_)
+
+
+@pytest.mark.parametrize("order", [["firm", "year"], ["year", "firm"]])
+def test_two_way_clustering_counts_the_smaller_set(order):
+    model = rl.FixedRidge(0, covariance="cluster").fit(X, Y, groups=LABELS[order])
+    half_width = model.conf_int().upper - model.coef_
+    assert_allclose(half_width, stats.t.ppf(0.975, 9) * model.std_errors_)
+    # The factor from which coverage is predicted is that of the ten years too.
+    assert model._result.estimate.factor == pytest.approx(10 / 9 * 4999 / 4998)

@@ -4,6 +4,8 @@ The tests can then require every number as it was recorded. For a new correction
 that undoes it, and add it to `CORRECTIONS` with the last release that lacks it.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from releases import RELEASES
@@ -30,7 +32,17 @@ def undo_wider_intervals(monkeypatch):
     monkeypatch.setattr(intervals, "_half_widths", as_released)
 
 
-CORRECTIONS = {undo_wider_intervals: "467cf9e"}
+def undo_panel_dof(monkeypatch):
+    """Give a panel under HAC the residual degrees of freedom, and not T − 1."""
+    corrected = Fit.interval_dof.fget
+
+    def as_released(fit):
+        return corrected(replace(fit, estimate=replace(fit.estimate, periods=None)))
+
+    monkeypatch.setattr(Fit, "interval_dof", property(as_released))
+
+
+CORRECTIONS = {undo_wider_intervals: "467cf9e", undo_panel_dof: "f5f4e67"}
 
 
 @pytest.fixture

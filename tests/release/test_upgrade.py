@@ -29,3 +29,10 @@ def test_a_fit_from_a_later_format_is_refused(data, monkeypatch):
     monkeypatch.setattr(upgrade, "FORMAT", upgrade.FORMAT - 1)
     with pytest.raises(ValueError, match="install a newer ridgelib"):
         pickle.loads(stored)
+
+
+def test_a_stored_panel_gets_the_degrees_of_freedom_of_its_periods():
+    model, _ = RELEASES["f5f4e67"].load("fits")["periods"]
+    summary = model.summary(radius=1)
+    periods = int(summary.facts["covariance"].split()[-2])
+    assert f"with {periods - 1} degrees of freedom" in " ".join(summary.notes)
