@@ -15,6 +15,7 @@ from .findings import ContradictedDistance, ContradictedPrior, ContradictedR2
 from .variances import count_blind
 
 _SIGNIFICANCE = 0.01
+_LEAST_HAC_DOF = 2  # with one, a bound would have to miss by 64 standard errors to be rejected
 # Times the best ratio's risk. Learning the size of b costs about 1.2, as for LOO-CV in DGP-1.
 _COSTLY_PRIOR = 1.3
 # The search in log λ runs this far below and above the spectrum: from κ ≈ 1 to κ ≈ 10⁻⁶.
@@ -58,9 +59,11 @@ def _rejects_bound(fit: Fit, stated: Bound) -> bool:
     Let D be the squared Σ̂-distance from the OLS estimate b̂ = √n d to the bounded set. If the bound
     holds, D is at most the squared Σ̂-length of OLS's error. That is a weighted sum of chi-squares,
     with mean tr(Ω̂) and variance 2 tr(Ω̂²) for the whitened Ω̂. One scaled chi-square with the same
-    two moments stands in for it:
+    two moments stands in for it. The trace is itself an estimate, which makes the ratio an F:
 
-        D · dof/tr(Ω̂) ~ χ²(dof),  where dof = tr(Ω̂)²/tr(Ω̂²).
+        D/tr(Ω̂) ~ F(dof, `_variance_dof`),  where dof = tr(Ω̂)²/tr(Ω̂²).
+
+    With a homoskedastic Ω̂ and a bound of zero, that is the textbook F test.
     """
     b_hat, spectrum = math.sqrt(fit.n) * fit.ols_offset, fit.spectrum
     if stated.max_r2 is not None:  # the ellipsoid is a ball for the whitened regressors
@@ -71,8 +74,22 @@ def _rejects_bound(fit: Fit, stated: Bound) -> bool:
     if trace == 0:
         return True
     dof = 1 / np.sum((fit.omega().penalised / trace) ** 2)
-    statistic = dof * _squared_distance_to_ball(b_hat, spectrum, stated.radius) / trace
-    return bool(special.chdtrc(dof, statistic) < _SIGNIFICANCE)
+    statistic = _squared_distance_to_ball(b_hat, spectrum, stated.radius) / trace
+    return bool(special.fdtrc(dof, _variance_dof(fit), statistic) < _SIGNIFICANCE)
+
+
+def _variance_dof(fit: Fit) -> float:
+    """Return the degrees of freedom on which tr(Ω̂) is estimated. They are at most the intervals'.
+
+    A robust trace is Σᵢ hᵢeᵢ², for leverages hᵢ. Satterthwaite's (Σᵢhᵢ)²/Σᵢhᵢ² is at least p over
+    the largest. Under HAC, runs of periods as long as the bandwidth count as clusters.
+    """
+    omega, dof = fit.omega(), float(fit.interval_dof)
+    if omega.leverage:
+        return min(dof, len(omega.whitened) / omega.leverage)
+    if omega.periods is not None:
+        return min(dof, max(omega.periods / omega.bandwidth - 1, _LEAST_HAC_DOF))
+    return dof
 
 
 def _squared_distance_to_ball(b_hat: Array, spectrum: Array, radius: float) -> float:
@@ -95,15 +112,15 @@ def _squared_distance_to_ball(b_hat: Array, spectrum: Array, radius: float) -> f
 def _rejects_prior(fit: Fit, scale: float, noise: Array) -> bool:
     """Test a prior of the given `scale` C, at the 1% level, given the `noise` νⱼ, (r,).
 
-    Under it, zⱼ has variance C²sⱼ + νⱼ. The test takes them as independent, and refers
-    Σⱼ zⱼ²/(C²sⱼ + νⱼ) to χ²(r). Each νⱼ counts as at least half their mean, so that one low
-    estimate cannot reject by itself.
+    Under it, zⱼ has variance C²sⱼ + νⱼ. The test takes them as independent, and refers the mean
+    of zⱼ²/(C²sⱼ + νⱼ) to F(r, `_variance_dof`). Each νⱼ counts as at least half their mean, so that
+    one low estimate cannot reject by itself.
     """
     if not noise.any():
         return False
     variances = (scale * np.sqrt(fit.spectrum)) ** 2 + np.maximum(noise, noise.mean() / 2)
-    statistic = np.sum(fit.coordinates**2 / variances)
-    return bool(special.chdtrc(len(noise), statistic) < _SIGNIFICANCE)
+    statistic = np.mean(fit.coordinates**2 / variances)
+    return bool(special.fdtrc(len(noise), _variance_dof(fit), statistic) < _SIGNIFICANCE)
 
 
 def _cost_of_ratio(fit: Fit, noise: Array) -> float:
