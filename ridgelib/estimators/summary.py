@@ -40,7 +40,7 @@ class Summary:
         - ``"bound"`` and ``"prior"`` say that the data contradict them. The bound is not tested
           if the covariance sees no noise in some penalised column, such as a dummy for one row.
         - ``"collinearity"``, ``"scales"`` and ``"repeated rows"`` describe X. So do
-          ``"constant"``, a constant column that is being shrunk, and ``"k/n"``, which is raised
+          ``"constant"``, a constant that penalised columns span, and ``"k/n"``, which is raised
           only if an estimated risk chose the penalty.
     """
 

@@ -1,6 +1,6 @@
 """Signs that a fit cannot be trusted.
 
-Each of five files answers one question. The functions called below return a record from `findings`,
+Each of six files answers one question. The functions called below return a record from `findings`,
 or None if all is well. `wording` turns those records into the sentences of `Summary.flags`.
 
 ================  ==================================================================================
@@ -8,7 +8,8 @@ or None if all is well. `wording` turns those records into the sentences of `Sum
 `variances`       Does the covariance put some variances at zero, or below it?
 `dependence`      Are the rows dependent in a way that the covariance ignores?
 `contradictions`  Do the data contradict the bound or the prior?
-`regressors`      Is X itself awkward: too wide, collinear, unevenly scaled, repeated, or constant?
+`regressors`      Is X itself awkward: too wide, collinear, unevenly scaled or repeated?
+`constant`        Do penalised columns stand in for the intercept?
 ================  ==================================================================================
 
 A fitted model keeps no rows. So what needs them is found during the fit, by `in_rows`, and the rest
@@ -21,7 +22,7 @@ from ...inputs import Data
 from ...sample import Sample
 from ..bounds import Bound
 from ..fit import Fit
-from . import contradictions, coverage, dependence, regressors, variances
+from . import constant, contradictions, coverage, dependence, regressors, variances
 from .findings import Finding
 from .first_rows import FirstRows
 from .regressors import LARGE_K_OVER_N
@@ -35,7 +36,7 @@ def in_rows(data: Data, sample: Sample, fit: Fit, kind: Dependence) -> list[Find
     first = FirstRows(data, sample, fit)
     found: list[Finding | None] = [
         regressors.repeated_rows(sample, fit),
-        regressors.shrunken_constant(data, fit),
+        constant.shrunken_constant(data, sample, fit),
         dependence.gaps(data),
         dependence.serial_correlation(sample, first, fit, kind),
     ]

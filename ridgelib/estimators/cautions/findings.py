@@ -140,10 +140,11 @@ class NearlyCollinear:
 
 @dataclass(frozen=True)
 class ShrunkenConstant:
-    """A constant column stands in for the intercept, and is penalised."""
+    """Penalised columns stand in for the intercept."""
 
     key: ClassVar[str] = "constant"
     columns: list[str]
+    is_combination: bool = False  # none of them is constant by itself
 
 
 Finding = (

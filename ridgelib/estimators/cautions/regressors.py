@@ -4,17 +4,9 @@ import numpy as np
 
 from ..._basics.tolerances import NEGLIGIBLE, SAFE_CONDITION
 from ..._basics.types import Array, Indices, Mask
-from ...inputs import Data
 from ...sample import Sample
 from ..fit import Fit
-from .findings import (
-    Collinear,
-    NearlyCollinear,
-    RepeatedRows,
-    ShrunkenConstant,
-    TooFewRows,
-    UnevenScales,
-)
+from .findings import Collinear, NearlyCollinear, RepeatedRows, TooFewRows, UnevenScales
 from .first_rows import FirstRows
 
 LARGE_K_OVER_N = 0.1  # the book's chapter on when k is not small derives and checks this value
@@ -51,16 +43,6 @@ def repeated_rows(sample: Sample, fit: Fit) -> RepeatedRows | None:
     if has_no_noise:  # and so none to understate
         return None
     return RepeatedRows(rows=sample.n, distinct=distinct.n, affects_penalty=fit.choice.tuned)
-
-
-def shrunken_constant(data: Data, fit: Fit) -> ShrunkenConstant | None:
-    """Find a penalised constant column in a fit that has no intercept of its own."""
-    if data.has_intercept or fit.choice.ratio == 0:
-        return None
-    first_row, last_row = data.X[0], data.X[-1]
-    could_be = (first_row == last_row) & (first_row != 0) & ~fit.transform.unpenalised
-    constant = [j for j in np.flatnonzero(could_be) if (data.X[:, j] == first_row[j]).all()]
-    return ShrunkenConstant(fit.names_of(constant)) if constant else None
 
 
 def scales(fit: Fit) -> UnevenScales | None:

@@ -85,6 +85,13 @@ def sentences(found: f.Finding) -> str:
                 "X's columns are collinear to six digits, perhaps exactly but for rounding. The "
                 "data then say little of each coefficient; drop a redundant column."
             )
+        case f.ShrunkenConstant(is_combination=True):
+            return (
+                f"A combination of the columns, with {shortlist(found.columns)} in it, is "
+                "constant, as dummies for every level or shares of a whole are. It is shrunk like "
+                "a slope, and what it loses of the mean of y leaks into the others. Set "
+                "fit_intercept=True, or list those columns in unpenalized=."
+            )
         case f.ShrunkenConstant():
             return (
                 f"The constant column {shortlist(found.columns)} is shrunk like a slope, and what "
