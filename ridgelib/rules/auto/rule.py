@@ -21,6 +21,7 @@ from ...covariance import Dependence, ScoreVariance
 from ...sample import Sample
 from ..base import UsesCovariance
 from . import guard
+from .emptied import with_emptied_as_controls
 from .noise import noise_variances
 from .pilot import Pilot, blocked_pilot_ratio
 from .posterior import PosteriorRisk, posterior
@@ -47,6 +48,10 @@ class Auto(UsesCovariance):
     bootstrap sample, and at most ten for each coefficient are distinct, it uses the first of each,
     with its weight. It leaves in a few stray copies, and rows of discrete regressors that coincide.
 
+    Wide data may be centred or residualised beforehand. Directions in which X and y are both zero
+    count as controls, also if X is wide only for the directions that are left. But if under 45% of
+    them are left, or under 80% and X is not centred, y is taken as noiseless.
+
     Parameters
     ----------
     covariance : {"robust", "homoskedastic", "hc2", "hc3", "hac", "cluster"} or HAC
@@ -71,6 +76,7 @@ class Auto(UsesCovariance):
         """
         if sample.distinct is not None:  # a copy of a row would seem to show that noise is absent
             sample, omega = sample.distinct, None
+        sample = with_emptied_as_controls(sample)
         spectrum, z = sample.regressors.spectrum, sample.coordinates
         if sample.n - sample.n_controls < 2:
             raise ValueError(
