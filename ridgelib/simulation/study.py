@@ -107,6 +107,8 @@ class Study:
     in its design that come from a module load wherever that module can be imported. Those from a
     script or notebook are stored whole, if they can be pickled, and load under the same minor
     version of Python and any joblib. One that cannot be loaded raises an error when it is called.
+    A subclass of `Design` is stored in the same way. If it or one of its attributes cannot be
+    loaded, `design` is a plain `Design` with the same cases, which raises that error if it draws.
 
     Attributes
     ----------

@@ -100,3 +100,50 @@ def test_functions_load_under_another_joblib(tmp_path):
         rerun, second = run_script(tmp_path, "load", scale=100, **loader).stdout.split("|")
         assert rerun == saved
         assert first != second
+
+
+SUBCLASS = """
+import sys, joblib, ridgelib as rl
+if sys.argv[1] == "save":
+    class Mine(rl.Design):
+        def __init__(self):
+            self.scale = lambda errors: 3 * errors
+            super().__init__(self.rows, n=9, sigma=[[1]], omega=[[9]], b=[1])
+        def rows(self, rng):
+            return rng.normal(size=(9, 1)), self.scale(rng.normal(size=9))
+        def samples(self, seed=0, repetition=0):
+            return super().samples(seed + 1, repetition)
+    study = rl.simulate(Mine(), 3, n_jobs=1)
+    joblib.dump(study, "study")
+else:
+    loaded = joblib.load("study")
+    study = rl.simulate(loaded.design, 3, n_jobs=1)
+    assert repr(study) == repr(loaded)
+print(type(study.design).__name__, study)
+"""
+
+
+def test_a_scripts_subclass_of_design_loads_and_runs_in_another_program(tmp_path):
+    saved, rerun = (
+        subprocess.check_output([sys.executable, "-c", SUBCLASS, action], cwd=tmp_path)
+        for action in ("save", "load")
+    )
+    assert saved == rerun
+    assert saved.startswith(b"Mine")
+
+
+@pytest.mark.parametrize("holder", ["class", "instance"])
+def test_results_outlive_a_subclass_that_cannot_be_stored(holder):
+    class Mine(rl.Design):
+        pass
+
+    design = Mine(
+        lambda rng: ([[1], [2]], rng.normal(size=2)), n=2, sigma=[[1]], omega=[[1]], b=[1]
+    )
+    study = rl.simulate(design, 3, rules={"OLS": rl.rules.OLS()}, n_jobs=1)
+    (Mine if holder == "class" else design).lock = threading.Lock()
+    loaded = pickle.loads(pickle.dumps(study))
+    for each in (loaded, pickle.loads(pickle.dumps(loaded))):
+        assert repr(each) == repr(study)
+        with pytest.raises(RuntimeError, match="build the Design again"):
+            each.design.samples()
