@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy import special
@@ -19,10 +20,10 @@ class Kernel:
 
     title: str
     weight: Callable[[Array], Array]
-    order: int  # near zero, 1 − w(x) grows as |x|^order
+    order: Literal[1, 2]  # near zero, 1 − w(x) grows as |x|^order
     constant: float  # of the plug-in choice in `automatic_lags`
     area: float  # ∫w over the real line
-    truncated: bool = True  # w is zero from x = 1 on, and `weight` is called only below that
+    truncated: bool  # w is zero from x = 1 on, and `weight` is called only below that
 
 
 def _bartlett(x: Array) -> Array:
@@ -45,8 +46,8 @@ def _quadratic_spectral(x: Array) -> Array:
 
 
 KERNELS = {
-    "bartlett": Kernel("Bartlett", _bartlett, 1, 1.1447, 1),
-    "parzen": Kernel("Parzen", _parzen, 2, 2.6614, 0.75),
+    "bartlett": Kernel("Bartlett", _bartlett, 1, 1.1447, 1, True),
+    "parzen": Kernel("Parzen", _parzen, 2, 2.6614, 0.75, True),
     "quadratic-spectral": Kernel("quadratic-spectral", _quadratic_spectral, 2, 1.3221, 1.25, False),
 }
 
