@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from ..sample import Sample
 from .auto import Auto
+from .base import estimate_omega
 from .cross_validation import PAPER_GRID, BlockedCV, LeaveOneOut
 from .fixed import OLS, Fixed
 from .risk import AdjustedMinimax, AverageRisk, IsotropicMinimax, Minimax
@@ -25,6 +26,7 @@ __all__ = [
     "LeaveOneOut",
     "Minimax",
     "Rule",
+    "estimate_omega",
 ]
 
 Rule = Callable[[Sample], float]
