@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
-from scipy import integrate, linalg
+from scipy import integrate, linalg, signal
 
 import ridgelib as rl
-from ridgelib.covariance.kernels import KERNELS
+from ridgelib.covariance.kernels import KERNELS, automatic_lags
 
 GUIDE = (Path(__file__).parents[2] / "CONTRIBUTING.md").read_text(encoding="utf-8")
 RECIPE = re.search(r"## Add a kernel.*?```python\n(.*?)```", GUIDE, re.S)[1]
@@ -50,3 +50,21 @@ def test_the_recipes_kernel_weighs_every_pair_of_periods(rng, n):
     model = rl.FixedRidge(0, covariance=rl.HAC("daniell", lags=6)).fit(X, y)
     assert_allclose(model.omega_, expected, rtol=1e-9, atol=1e-12)
     assert "Daniell kernel" in model.summary().facts["covariance"]
+
+
+def test_the_lags_of_several_scores_follow_andrews_formula():
+    rho = np.array([0.3, 0.6, 0.8])
+    innovations = 1 - rho**2  # the variances that give each score a variance of 1
+    top = np.sum(4 * rho**2 * innovations**2 / ((1 - rho) ** 6 * (1 + rho) ** 2))
+    bottom = np.sum(innovations**2 / (1 - rho) ** 4)
+    expected = int(1.1447 * (top / bottom * 10**6) ** (1 / 3))
+    assert automatic_lags(KERNELS["bartlett"], rho, 10**6) == expected
+
+
+def test_persistence_widens_the_bandwidth_that_predicts_coverage(rng):
+    y = signal.lfilter([1], [1, -0.6], rng.normal(size=500))
+    ols = sm.OLS(y, np.ones(500))
+    long_run = ols.fit(cov_type="HAC", cov_kwds={"maxlags": 7}).bse[0] ** 2
+    inflation = long_run / ols.fit(cov_type="HC0").bse[0] ** 2
+    estimate = rl.HAC(lags=7).estimate(rl.Sample.from_data(np.ones((500, 1)), y))
+    assert estimate.bandwidth == pytest.approx(8 + 3 * (inflation - 1))

@@ -66,3 +66,8 @@ def test_the_caution_names_the_columns_and_both_remedies(rng):
     model = ridge().fit(parts_of_one(rng, "shares", 60), rng.normal(size=60))
     for part in ("x0", "fit_intercept=True", "unpenalized="):
         assert part in model.summary().flags["constant"]
+
+
+def test_shares_that_leave_out_a_small_part_are_no_constant(rng):
+    shares = rng.dirichlet([30, 30, 30, 1], 200)
+    assert "constant" not in found(ridge(), shares[:, :3], rng.normal(size=200))

@@ -152,3 +152,19 @@ def test_beside_an_unpenalised_column_the_r2_is_partial(rng):
     assert bound.is_partial
     assert bound.ols_r2 == pytest.approx(1 - long / short)
     assert not found(rl.MinimaxRidge(max_r2=0.1), X, y)["bound"].is_partial
+
+
+def test_scores_that_move_together_count_as_fewer_degrees_of_freedom(rng):
+    X = np.linalg.qr(rng.normal(size=(400, 2)))[0] * 20
+    y = X.sum(axis=1) + (X[:, 0] + X[:, 1]) ** 2 * rng.normal(size=400)
+    ols = sm.OLS(y, X).fit(cov_type="HC1")
+    variances = np.linalg.eigvalsh(ols.cov_params())
+    dof = variances.sum() ** 2 / np.sum(variances**2)
+    critical = stats.f.ppf(0.99, dof, 2 / ols.get_influence().hat_matrix_diag.max())
+    limit = np.linalg.norm(ols.params) - np.sqrt(critical * variances.sum())
+    assert_rejected_below(rl.FixedRidge(fit_intercept=False).fit(X, y), limit)
+
+
+def test_one_low_estimate_of_the_noise_cannot_reject_a_prior(rng):
+    fit = rl.FixedRidge().fit(rng.normal(size=(400, 4)), rng.normal(size=400))._result
+    assert not contradictions._rejects_prior(fit, 0, np.array([1e-9, 1, 1, 1]))
