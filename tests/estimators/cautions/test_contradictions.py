@@ -1,5 +1,7 @@
 """Bounds and priors that the data reject."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -167,4 +169,5 @@ def test_scores_that_move_together_count_as_fewer_degrees_of_freedom(rng):
 
 def test_one_low_estimate_of_the_noise_cannot_reject_a_prior(rng):
     fit = rl.FixedRidge().fit(rng.normal(size=(400, 4)), rng.normal(size=400))._result
+    fit = replace(fit, coordinates=np.ones(4))  # just what noise of variance 1 gives
     assert not contradictions._rejects_prior(fit, 0, np.array([1e-9, 1, 1, 1]))
