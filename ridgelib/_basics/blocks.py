@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from scipy import sparse
 
+from .tolerances import TINY
 from .types import Array, Codes
 
 BLOCK_ENTRIES = 2**16  # half a megabyte, so that a block stays in cache while it is used
@@ -48,3 +49,9 @@ def row_squares(matrix: Array) -> Array:
 def column_squares(matrix: Array) -> Array:
     """Return Σᵢ aᵢⱼ² for each column of a matrix (n, p), as (p,), without copying the matrix."""
     return row_squares(matrix.T)
+
+
+def unit_rows(matrix: Array) -> Array:
+    """Return a matrix (n, p) with each row scaled to a length of 1, or left at 0."""
+    scaled = matrix / np.abs(matrix).max(axis=1, initial=TINY, keepdims=True)  # squares stay finite
+    return np.asarray(scaled / np.maximum(np.linalg.norm(scaled, axis=1, keepdims=True), 1))

@@ -22,11 +22,12 @@ from ..inputs import Data, check_not_weights, read, read_outcome, read_to_predic
 from ..inputs.frames import are_names
 from ..sample import Sample, nested_effects, standard_form
 from . import cautions, intervals
+from .allowance import allowance
+from .cautions.coverage import CoverageByRatio
 from .cautions.findings import Finding, RepeatedRows
 from .fit import Choice, Fit, RiskCurve
 from .summary import Summary, summarise
 from .upgrade import FORMAT, upgrade
-from .variance_noise import variance_noise
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
@@ -192,6 +193,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         choice = self._choose(Grounds(sample, omega, data.total_weight))
 
         is_saturated = sample.distinct is not None and sample.distinct.residual_dof == 0
+        transform = back_transform(sample.regressors)
         fit = Fit(
             n=sample.n,
             labels=data.labels,
@@ -204,16 +206,16 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
             error_variance=None if sample.is_wide else sample.error_variance,
             estimate=None if is_saturated else omega,
             choice=choice,
-            transform=back_transform(sample.regressors),
+            transform=transform,
             effects=_fixed_effects(data, sample, dependence, choice),
             assumed=_assumed(data, dependence, groups, time),
-            standardised=data.standardize,
-            variance_noise=variance_noise(data, sample, dependence),
+            allowance=allowance(data, sample, transform, dependence),
         )
-        in_rows = cautions.in_rows(data, sample, fit, dependence)
+        in_rows, coverage = cautions.in_rows(data, sample, fit, dependence)
         for message in self._warnings(fit, sample, in_rows):
             reports.warn(message)
-        return self._keep(fit, data, in_rows)  # last, so that a refused fit leaves the old one
+        # This comes last, so that a refused fit leaves the old one.
+        return self._keep(fit, data, in_rows, coverage)
 
     def predict(self, X: ArrayLike) -> Array:
         """Return ``X @ coef_ + intercept_``, of shape (m,), for X of shape (m, k).
@@ -249,7 +251,8 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         the data. The construction is standard, and not from the paper.
 
         `max_r2`, and any bound under `standardize`, are taken as statements about the population.
-        `max_bias_` then rests on sample variances, and h also allows for their noise.
+        `max_bias_` then rests on sample variances, and h also allows for their sampling error. It
+        cannot do so for a number that you computed from y, such as ``max_distance=c * y.std()``.
 
         Parameters
         ----------
@@ -264,7 +267,8 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
             identify still gets the whole line.
         shortest : bool
             For each slope, use the penalty that makes its interval shortest, which is never wider
-            than that of OLS. Such an interval has its own centre, which is not `coef_`.
+            than that of OLS. Such an interval has its own centre, which is not `coef_`. It also has
+            its own standard error, and a warning names any such interval that may not cover.
 
         Returns
         -------
@@ -273,7 +277,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         """
         fit = self._fitted()
         bound = intervals.bound_for(fit, radius, max_distance, max_r2)
-        ends = intervals.conf_int(fit, level, bound, ignore_bias, shortest)
+        ends = intervals.conf_int(fit, level, bound, ignore_bias, shortest, self._coverage)
         if fit.from_pandas:
             return import_module("pandas").DataFrame(ends, fit.labels, ["lower", "upper"])
         return ends
@@ -284,10 +288,18 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         radius: float | None = None,
         max_distance: float | None = None,
         max_r2: float | None = None,
+        shortest: bool = False,
     ) -> Summary:
-        """Return a `Summary` of the fit, with 95% intervals given a bound, as in `conf_int`."""
-        bound = intervals.bound_for(self._fitted(), radius, max_distance, max_r2)
-        return summarise(type(self).__name__, self._result, self.alpha_, bound, self._row_flags)
+        """Return a `Summary` of the fit, with 95% intervals given a bound, as in `conf_int`.
+
+        With `shortest`, the table gives each slope's shortest interval and its centre, which is not
+        `coef_`. The standard errors, biases and predicted coverage are then those of the centres.
+        """
+        fit = self._fitted()
+        bound = intervals.bound_for(fit, radius, max_distance, max_r2)
+        shortest = checks.boolean(shortest, "shortest")
+        title = type(self).__name__
+        return summarise(title, fit, self.alpha_, bound, shortest, self._row_flags, self._coverage)
 
     def risk_curve(self, ratios: ArrayLike | None = None) -> RiskCurve:
         """Return the criterion that the estimator minimised.
@@ -399,10 +411,12 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         other = cautions.variances.blind_penalty(fit) or cautions.contradictions.prior(fit)
         return [] if other is None else [cautions.sentences(other)]
 
-    def _keep(self, fit: Fit, data: Data, in_rows: list[Finding]) -> Self:
+    def _keep(
+        self, fit: Fit, data: Data, in_rows: list[Finding], coverage: CoverageByRatio | None
+    ) -> Self:
         """Store the fit, and the attributes that scikit-learn expects."""
         self._result, self.ratio_ = fit, fit.choice.ratio
-        self._row_flags = cautions.flags(in_rows)
+        self._row_flags, self._coverage = cautions.flags(in_rows), coverage
         self.alpha_ = self._alpha(data.total_weight)
         self.coef_ = fit.coefficients(self.ratio_)
         self.intercept_, self.n_features_in_ = fit.intercept(self.coef_), len(self.coef_)

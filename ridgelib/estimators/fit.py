@@ -17,12 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._basics import reports
+from .._basics.blocks import unit_rows
 from .._basics.spectrum import shrinkage
 from .._basics.tolerances import SMALLEST, TINY
 from .._basics.types import Array, Mask
 from .._moved import ReadsOldPickles
 from ..covariance import ScoreVariance
 from ..sample import BackTransform
+from .allowance import Allowance
 from .bounds import Bound
 
 _CURVE_POINTS, _CURVE_MARGIN = 200, 100  # a default risk curve runs this factor beyond the spectrum
@@ -82,8 +84,7 @@ class Fit(ReadsOldPickles):
     transform: BackTransform
     effects: Mask  # (k,) fixed effects nested in the clusters or periods, which nobody reads singly
     assumed: dict[str, str]  # facts about the rows that the summary reports
-    standardised: bool  # a bound on the distance is then in the sample's standard deviations
-    variance_noise: Array  # (k + 1,), as the function of that name returns it
+    allowance: Allowance
 
     @property
     def k(self) -> int:
@@ -148,9 +149,7 @@ class Fit(ReadsOldPickles):
 
     def unit_loadings(self, ratio: float | Array) -> Array:
         """Return L, (k, p), with rows of length 1 or 0, and a zero for the intercept's score."""
-        loadings = self.loadings(ratio)
-        loadings /= np.abs(loadings).max(axis=1, initial=TINY, keepdims=True)  # squares stay finite
-        loadings /= np.maximum(np.linalg.norm(loadings, axis=1, keepdims=True), 1)
+        loadings = unit_rows(self.loadings(ratio))
         return np.hstack([loadings, np.zeros((self.k, int(self.transform.means is not None)))])
 
     def std_errors(self, ratio: float | Array) -> Array:

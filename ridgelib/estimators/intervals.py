@@ -12,6 +12,9 @@ from .._basics.tables import shortlist
 from .._basics.tolerances import EPSILON, NEGLIGIBLE
 from .._basics.types import Array
 from .bounds import Bound, read_bound
+from .cautions import sentences
+from .cautions.coverage import CoverageByRatio
+from .cautions.tails import heavy_tails
 from .cautions.variances import negative_variances
 from .fit import Fit
 
@@ -34,7 +37,25 @@ def bound_for(fit: Fit, radius: Any, max_distance: Any, max_r2: Any) -> Bound | 
     return Bound(math.inf) if bound is None and fit.choice.ratio == 0 else bound
 
 
-def conf_int(fit: Fit, level: Any, bound: Bound | None, ignore_bias: Any, shortest: Any) -> Array:
+def require_bound(bound: Bound | None, wanted: str, other_remedy: str = "") -> Bound:
+    """Return the bound, or refuse what was `wanted` without one."""
+    if bound is None:
+        raise ValueError(
+            f"{wanted} needs a bound, because ridge is biased and nothing else limits the bias. "
+            "Pass max_r2=, or max_distance=, the most that ‖β − reference‖ can be, or use the "
+            f"intervals of FixedRidge(alpha=0).{other_remedy}"
+        )
+    return bound
+
+
+def conf_int(
+    fit: Fit,
+    level: Any,
+    bound: Bound | None,
+    ignore_bias: Any,
+    shortest: Any,
+    coverage: CoverageByRatio | None,
+) -> Array:
     """Check the arguments of `BaseRidge.conf_int`, and return the ends, of shape (k, 2)."""
     fit.omega("conf_int")
     level = checks.between(level, "level", 0, 1)
@@ -44,17 +65,17 @@ def conf_int(fit: Fit, level: Any, bound: Bound | None, ignore_bias: Any, shorte
     ignore_bias = checks.boolean(ignore_bias, "ignore_bias")
     if ignore_bias and shortest:
         raise ValueError("shortest=True weighs bias against noise, so leave ignore_bias out.")
-    if bound is None and not ignore_bias:
-        raise ValueError(
-            "conf_int needs a bound, because ridge is biased and nothing else limits the bias. "
-            "Pass max_r2=, or max_distance=, the most that ‖β − reference‖ can be, or use the "
-            "intervals of FixedRidge(alpha=0). ignore_bias=True gives intervals that undercover."
-        )
+    if not ignore_bias:
+        require_bound(bound, "conf_int", " ignore_bias=True gives intervals that undercover.")
     ratio: float | Array = fit.choice.ratio
     if ignore_bias:
         bound = None
     elif shortest:
-        ratio = _shortest_ratios(fit, bound, level)
+        ratio = shortest_ratios(fit, bound, level)
+        low = None if coverage is None else coverage.low_at(fit, ratio)
+        for found in (low, heavy_tails(fit, bound, ratio)):
+            if found is not None:
+                reports.warn(sentences(found))
     elif fit.choice.estimated_scale:
         reports.warn(f"Coverage is not guaranteed. {ESTIMATED_SCALE}")
     if negative := shortlist(fit.names_of(negative_variances(fit, ratio))):
@@ -91,8 +112,7 @@ def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: flo
     bias = np.zeros_like(errors)
     if bound is not None:
         bias = fit.max_bias(ratio, bound)
-        finite_bias = np.where(np.isfinite(bias), bias, 0)
-        errors = np.hypot(errors, finite_bias * _relative_error(fit, bound))
+        errors = np.hypot(errors, _std_errors_of_bias(fit, bias, bound, level))
     offset = np.full_like(errors, np.inf)
     with np.errstate(over="ignore"):
         np.divide(2 * bias, errors, out=offset, where=errors > 0)
@@ -119,18 +139,20 @@ def _critical_values(offsets: Array, dof: float, level: float) -> Array:
     return np.asarray(critical)
 
 
-def _relative_error(fit: Fit, bound: Bound) -> Array:
-    """Return the sampling error of each slope's largest bias, as a share of it, (k,).
+def _std_errors_of_bias(fit: Fit, bias: Array, bound: Bound, level: float) -> Array:
+    """Return the standard error to allow for each slope's largest `bias`, (k,).
 
-    Under `max_r2` that bias goes as sd(y)/sd(xⱼ), and under `standardize` as 1/sd(xⱼ). A standard
-    deviation has half the relative error of its variance.
+    The `allowance` gives it as a share c of the bias. But a ratio of standard deviations is skewed,
+    and its logarithm is nearer to normal. So for the one-sided critical value x, its upper limit is
+    bias · exp(xc). The result is the se for which that equals bias + x·se.
     """
-    of_columns, of_outcome = fit.variance_noise[:-1], fit.variance_noise[-1]
-    if bound.max_r2 is not None:
-        return np.asarray(np.sqrt(of_columns + of_outcome) / 2)
-    if fit.standardised:
-        return np.asarray(np.sqrt(of_columns) / 2)
-    return np.zeros(fit.k)
+    shares = fit.allowance.for_distance if bound.max_r2 is None else fit.allowance.for_r2
+    critical = special.stdtrit(fit.interval_dof, level)
+    errors = np.zeros_like(bias)
+    with np.errstate(over="ignore"):
+        skewed_shares = shares * special.exprel(critical * shares)  # (exp(xc) − 1)/x
+        np.multiply(bias, skewed_shares, out=errors, where=(bias > 0) & (bias < np.inf))
+    return errors
 
 
 def _upper_tail(x: Array, dof: float) -> tuple[Array, Array]:
@@ -140,7 +162,7 @@ def _upper_tail(x: Array, dof: float) -> tuple[Array, Array]:
         return special.stdtr(dof, -x), (1 + x**2 / dof) ** (-(dof + 1) / 2) / scale
 
 
-def _shortest_ratios(fit: Fit, bound: Bound | None, level: float) -> Array:
+def shortest_ratios(fit: Fit, bound: Bound | None, level: float) -> Array:
     """Return for each slope the ratio of its shortest interval, (k,), OLS being one candidate."""
     k = fit.k
     if not len(fit.spectrum):

@@ -5,17 +5,22 @@ import math
 import textwrap
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
 from .._basics.reports import NotEstimableError
 from .._basics.spectrum import shrinkage
 from .._basics.tables import Table, shortlist
+from .._basics.types import Array
 from . import cautions, intervals
 from .bounds import Bound
+from .cautions.coverage import CoverageByRatio
+from .cautions.findings import Cause
 from .fit import Fit
 
 _MOST_ROWS, _END_ROWS = 60, 5  # as in pandas
+_LEVEL = 0.95
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,8 +38,10 @@ class Summary:
         Cautions, each under a key that names its cause. Empty when nothing stands out.
 
         - Intervals that are predicted to cover under 90% of the time get one caution, under
-          ``"leverage"``, ``"few clusters"``, ``"effective clusters"``, ``"few periods"``,
-          ``"effective periods"``, ``"many lags"`` or ``"blind spots"``.
+          ``"leverage"``, ``"weights"``, ``"few clusters"``, ``"effective clusters"``,
+          ``"few periods"``, ``"effective periods"``, ``"many lags"`` or ``"blind spots"``.
+        - ``"heavy tails"`` names intervals that rest on `max_r2`, when the errors make the variance
+          of y unreliable.
         - ``"serial correlation"`` is dependence that the covariance ignores, and ``"gaps"`` is
           periods that are missing. ``"repaired"`` concerns two-way clustering.
         - ``"bound"`` and ``"prior"`` say that the data contradict them. The bound is not tested
@@ -77,13 +84,31 @@ class Summary:
 
 
 def summarise(
-    title: str, fit: Fit, alpha: float, bound: Bound | None, row_flags: dict[str, str]
+    title: str,
+    fit: Fit,
+    alpha: float,
+    bound: Bound | None,
+    shortest: bool,
+    row_flags: dict[str, str],
+    coverage: CoverageByRatio | None,
 ) -> Summary:
-    """Return the report of a fit, given the cautions that were found in its rows."""
+    """Return the report of a fit, given the cautions and the coverage that its rows showed."""
+    ratio: float | Array = fit.choice.ratio  # of the intervals
     flags = dict(row_flags)
-    for key, text in cautions.flags(cautions.in_fit(fit, bound)).items():
+    if shortest:
+        fit.omega("The shortest intervals")
+        bound = intervals.require_bound(bound, "summary(shortest=True)")
+        ratio = intervals.shortest_ratios(fit, bound, _LEVEL)
+        table = _table_of_shortest(fit, bound, ratio)
+        if coverage is not None:  # judge these intervals, in place of those at the fitted ratio
+            flags = {key: text for key, text in flags.items() if key not in get_args(Cause)}
+            if low := coverage.low_at(fit, ratio):
+                flags |= cautions.flags([low])
+    else:
+        table = _table(fit, bound)
+    for key, text in cautions.flags(cautions.in_fit(fit, bound, ratio)).items():
         flags[key] = f"{flags[key]} {text}" if key in flags else text  # "blind spots" can be both
-    return Summary(title, _facts(fit, alpha, bound), _table(fit, bound), _notes(fit, bound), flags)
+    return Summary(title, _facts(fit, alpha, bound), table, _notes(fit, bound, shortest), flags)
 
 
 def _facts(fit: Fit, alpha: float, bound: Bound | None) -> dict[str, str]:
@@ -109,18 +134,24 @@ def _facts(fit: Fit, alpha: float, bound: Bound | None) -> dict[str, str]:
     return facts
 
 
-def _notes(fit: Fit, bound: Bound | None) -> list[str]:
+def _notes(fit: Fit, bound: Bound | None, shortest: bool) -> list[str]:
     """Return what the table needs said about its standard errors and intervals."""
     if fit.estimate is None:
         return ["No standard errors: there are at least as many coefficients as distinct rows."]
-    notes = [intervals.ESTIMATED_SCALE] if fit.choice.estimated_scale else []
+    notes = [intervals.ESTIMATED_SCALE] if fit.choice.estimated_scale and not shortest else []
+    student = f", from Student's t with {fit.interval_dof} degrees of freedom"
     if bound is None:
         notes.append(
             "No intervals: the standard errors leave out the bias from shrinking, and no bound "
             "limits it. Give one with summary(max_r2=...) or summary(max_distance=...)."
         )
+    elif shortest:
+        notes.append(
+            "The intervals are not centred on coef. Each uses the penalty that makes it shortest, "
+            "and interval centre is the estimate at that penalty. Lower and upper are 95% "
+            f"intervals that allow for its worst-case bias{student}."
+        )
     else:
-        student = f", from Student's t with {fit.interval_dof} degrees of freedom"
         bias = " that allow for the worst-case bias" if fit.choice.ratio else ""
         notes.append(f"Lower and upper are 95% intervals{bias}{student}.")
     if fit.effects.any():
@@ -135,7 +166,7 @@ def _notes(fit: Fit, bound: Bound | None) -> list[str]:
 
 
 def _table(fit: Fit, bound: Bound | None) -> Table:
-    """Lay out one row for each slope, and one for the intercept if there is one."""
+    """Return the table of the fitted coefficients, with intervals if there is a bound."""
     ratio = fit.choice.ratio
     columns = {"coef": fit.coefficients(ratio)}
     if fit.estimate is not None:
@@ -144,14 +175,32 @@ def _table(fit: Fit, bound: Bound | None) -> Table:
         columns["reference"] = fit.transform.reference
     if bound is not None and fit.estimate is not None:
         columns["max bias"] = fit.max_bias(ratio, bound)
-        columns["lower"], columns["upper"] = intervals.ends(fit, ratio, bound, 0.95).T
+        columns["lower"], columns["upper"] = intervals.ends(fit, ratio, bound, _LEVEL).T
+    return _lay_out(fit, columns)
+
+
+def _table_of_shortest(fit: Fit, bound: Bound, ratios: Array) -> Table:
+    """Return the table of the fitted coefficients, beside the intervals at other `ratios`, (k,)."""
+    columns = {"coef": fit.coefficients(fit.choice.ratio)}
+    if fit.transform.reference.any():
+        columns["reference"] = fit.transform.reference
+    columns["interval centre"] = fit.coefficients(ratios)
+    columns["its std error"] = fit.std_errors(ratios)
+    columns["its max bias"] = fit.max_bias(ratios, bound)
+    columns["lower"], columns["upper"] = intervals.ends(fit, ratios, bound, _LEVEL).T
+    return _lay_out(fit, columns)
+
+
+def _lay_out(fit: Fit, columns: dict[str, Array]) -> Table:
+    """Lay out one row for each slope, and one for the intercept if there is one."""
     rows = [
         [name, *(f"{column[j]:.4g}" for column in columns.values())]
         for j, name in enumerate(fit.names)
     ]
     if fit.transform.means is not None:
         cells = ["(intercept)", f"{fit.intercept(columns['coef']):.4g}"]
-        with suppress(NotEstimableError):
-            cells.append(f"{fit.intercept_std_error():.4g}")
+        if "std error" in columns:
+            with suppress(NotEstimableError):
+                cells.append(f"{fit.intercept_std_error():.4g}")
         rows.append(cells + [""] * (1 + len(columns) - len(cells)))
     return Table(["", *columns], rows)

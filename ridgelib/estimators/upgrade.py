@@ -8,12 +8,12 @@ import numpy as np
 
 from .._basics.types import Mask
 from ..sample import BackTransform
+from .allowance import Allowance, least_squared_error
 from .bounds import Bound
 from .cautions.variances import count_blind
 from .fit import Fit
-from .variance_noise import least_noise
 
-FORMAT = 5  # stored with each estimator. Raise it, and add a step below, when its fields change.
+FORMAT = 6  # stored with each estimator. Raise it, and add a step below, when its fields change.
 _NOW_COMPUTED = ("sigma_", "std_errors_", "max_bias_")
 
 
@@ -34,6 +34,7 @@ def upgrade(state: dict[str, Any]) -> dict[str, Any]:
         state = _from_format_4(state)
     if stored <= 5 and "_result" in state:
         _count_periods(state["_result"])
+        state = _from_format_5(state)
     return state
 
 
@@ -54,12 +55,25 @@ def _count_periods(fit: Fit) -> None:
         vars(fit.estimate)["periods"] = int(summed[1])
 
 
+def _from_format_5(state: dict[str, Any]) -> dict[str, Any]:
+    """Keep the allowance that the fit had, in which each column's variance is the marginal one.
+
+    It kept no rows to show the partial variances, or the coverage at other ratios than its own.
+    """
+    parts = vars(state["_result"])
+    squared_errors = parts.pop("variance_noise")
+    of_columns, of_outcome = squared_errors[:-1], squared_errors[-1]
+    marginal = of_columns if parts.pop("standardised") else np.zeros_like(of_columns)
+    parts["allowance"] = Allowance.of_variances(marginal, of_columns, of_outcome)
+    return state | {"_coverage": None}
+
+
 def _from_format_4(state: dict[str, Any]) -> dict[str, Any]:
-    """Take the cautions out of the fit. It kept no rows to show how noisy its variances are."""
+    """Take the cautions out of the fit. It kept no rows to show the errors of its variances."""
     fit = state["_result"]
     parts = vars(fit)
     parts["standardised"] = state.get("standardize", False)
-    parts["variance_noise"] = least_noise(fit.k, fit.n)
+    parts["variance_noise"] = np.full(fit.k + 1, least_squared_error(fit.n))
     return state | {"_row_flags": parts.pop("row_flags")}
 
 

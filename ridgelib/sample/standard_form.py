@@ -18,14 +18,12 @@ from functools import partial
 
 import numpy as np
 
-from .._basics.tolerances import NEGLIGIBLE, RANK_TOLERANCE, rounding_of
+from .._basics.tolerances import EPSILON, NEGLIGIBLE, RANK_TOLERANCE, rounding_of
 from .._basics.types import Array
 from ..inputs import Data
 from .back_transform import BackTransform
 from .penalty_basis import PenaltyBasis
 from .regressors import Centred, Regressors, least_squares
-
-_ROWS_TO_JUDGE = 200  # enough to tell which columns came in single precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +104,7 @@ def standard_form(data: Data) -> tuple[Problem, Callable[[Regressors], BackTrans
     # With no free columns, use XT itself and avoid a copy.
     Z, F = (XT[:, ~free], XT[:, free]) if free.any() else (XT, XT[:, :0])
 
-    rounding = rounding_of(data.X[:: max(n // _ROWS_TO_JUDGE, 1)])
-    blurred = basis.blurred_magnitudes(weighted.magnitudes, rounding)
+    blurred = basis.blurred_magnitudes(weighted.magnitudes, _rounding(data.X, basis))
     partialled = _Partialled(F, blurred[free], Z, weighted.outcome)
     controls = partialled.controls
     if data.has_intercept:
@@ -124,6 +121,16 @@ def standard_form(data: Data) -> tuple[Problem, Callable[[Regressors], BackTrans
         outcome_magnitude=weighted.outcome_magnitude + subtracted,
     )
     return problem, partial(_back_transform, data, weighted.means, basis, magnitudes, partialled)
+
+
+def _rounding(X: Array, basis: PenaltyBasis) -> Array:
+    """Return the precision of each column, (k,). It matters only for those that make up F."""
+    enters_free = basis.unpenalised.copy()
+    enters_free[basis.mixed] = basis.free[basis.mixed].any()
+    rounding = np.full(X.shape[1], EPSILON)
+    for j in np.flatnonzero(enters_free):
+        rounding[j] = rounding_of(np.unique(X[:, j]))  # a dummy then has two values to judge
+    return rounding
 
 
 def _centre(values: Array, weights: Array) -> tuple[Array, Array]:

@@ -88,6 +88,7 @@ def test_a_redundant_column_costs_no_degree_of_freedom(data):
     assert_allclose(padded.conf_int()[:3], plain.conf_int()[:3])
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")  # a few samples of 25 rows have high leverage
 @pytest.mark.parametrize("standardize", [False, True])
 @pytest.mark.parametrize("way", ["radius", "max_distance", "max_r2"])
 @pytest.mark.parametrize(("n", "slope"), [(25, 0.05), (100, 0.14)])
@@ -102,29 +103,3 @@ def test_intervals_cover_a_slope_on_a_small_bound_about_the_population(
         low, high = np.transpose([model.conf_int()[0], model.conf_int(shortest=True)[0]])
         covers.append((low <= slope) & (slope <= high))
     assert (np.mean(covers, axis=0) > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 120)).all()
-
-
-def test_only_a_bound_that_rests_on_sample_variances_allows_for_their_noise(rng):
-    X, y = rng.lognormal(size=(200, 1)), rng.standard_t(3, 200)
-    x, residuals = X[:, 0] - X.mean(), sm.OLS(y, sm.add_constant(X)).fit().resid
-    of_x, of_y = ((stats.kurtosis(each, fisher=False) - 1) / 200 for each in (x, residuals))
-    critical = stats.t.ppf(0.95, 198)  # one-sided, since the bias dwarfs its own error
-    plain, standardised = (rl.FixedRidge(np.inf, standardize=s).fit(X, y) for s in (False, True))
-    assert plain.conf_int(max_distance=0.1)[0, 1] == pytest.approx(0.1)
-    expected = 0.1 / x.std() * (1 + critical * np.sqrt(of_x) / 2)
-    assert standardised.conf_int(max_distance=0.1)[0, 1] == pytest.approx(expected)
-    expected = 0.1 * y.std() / x.std() * (1 + critical * np.sqrt(of_x + of_y) / 2)
-    assert plain.conf_int(max_r2=0.01)[0, 1] == pytest.approx(expected, rel=1e-5)
-
-
-@pytest.mark.parametrize("covariance", ["hac", "cluster"])
-@pytest.mark.parametrize(("size", "tolerance"), [(20, 1e-6), (40, 0.05)])  # whole, and thinned
-def test_dependent_rows_make_the_sample_variances_noisier(rng, covariance, size, tolerance):
-    groups = np.arange(size**2) // size  # as many groups as each has rows
-    X, y = rng.normal(size=(size, 1))[groups], rng.normal(size=size**2)
-    model = rl.FixedRidge(np.inf, standardize=True, covariance=covariance)
-    model.fit(X, y, groups if covariance == "cluster" else None)
-    noise = (stats.kurtosis(X[:, 0], fisher=False) - 1) / size  # as for one row of each
-    critical = stats.t.ppf(0.95, size - 1 if covariance == "cluster" else size**2 - 2)
-    expected = (1 + critical * np.sqrt(noise) / 2) / X.std()
-    assert model.conf_int(max_distance=1)[0, 1] == pytest.approx(expected, rel=tolerance)

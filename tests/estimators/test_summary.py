@@ -100,3 +100,30 @@ def test_the_facts_and_the_table_repeat_what_the_model_holds(data):
     assert_allclose(np.array(table.rows)[:4, 1:].astype(float), expected, rtol=1e-3)
     intercept = [model.intercept_, model.intercept_std_error_]
     assert_allclose(np.array(table.rows[4][1:3], float), intercept, rtol=1e-3)
+
+
+def test_the_shortest_intervals_are_printed_around_their_own_centres(data):
+    model = rl.MinimaxRidge(max_distance=0.4, reference=[0, 0.1, 0, 0]).fit(*data)
+    summary, ends = model.summary(shortest=True), model.conf_int(shortest=True)
+    cells = np.array(summary.table.rows)[:4, 1:].astype(float)
+    printed = dict(zip(summary.table.header[1:], cells.T, strict=True))
+    assert_allclose(printed["coef"], model.coef_, rtol=1e-3)
+    assert_allclose(printed["interval centre"], ends.mean(axis=1), rtol=1e-3)
+    assert_allclose(np.c_[printed["lower"], printed["upper"]], ends, rtol=1e-3)
+    for j in range(4):
+        half = student_half_width(printed["its max bias"][j], printed["its std error"][j], 115)
+        assert half == pytest.approx(np.ptp(ends[j]) / 2, rel=1e-3)
+    assert summary.table.rows[4] == ["(intercept)", f"{model.intercept_:.4g}", *[""] * 6]
+    for text in (repr(summary), summary._repr_html_()):
+        assert text.count("interval centre") == 2  # as a heading, and in the note that explains it
+
+
+def test_a_summary_of_the_shortest_intervals_refuses_what_conf_int_does(data, rng):
+    model = rl.FixedRidge(5).fit(*data)
+    with pytest.raises(ValueError, match=r"summary\(shortest=True\) needs a bound"):
+        model.summary(shortest=True)
+    with pytest.raises((TypeError, ValueError), match="shortest"):
+        model.summary(radius=1, shortest="yes")
+    model.fit(rng.normal(size=(5, 9)), rng.normal(size=5))
+    with pytest.raises(ValueError, match="no residuals"):
+        model.summary(radius=1, shortest=True)

@@ -13,6 +13,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning"),
     pytest.mark.filterwarnings("ignore:Nearby rows are serially"),  # one panel serves every model
     pytest.mark.filterwarnings("ignore::UserWarning:fourth_program"),  # some fits are meant to warn
+    pytest.mark.filterwarnings("ignore::UserWarning:third_program"),
 ]
 
 

@@ -36,3 +36,12 @@ def test_a_stored_panel_gets_the_degrees_of_freedom_of_its_periods():
     summary = model.summary(radius=1)
     periods = int(summary.facts["covariance"].split()[-2])
     assert f"with {periods - 1} degrees of freedom" in " ".join(summary.notes)
+
+
+def test_a_fit_stored_without_its_coverage_keeps_its_cautions_for_the_shortest_intervals():
+    model, as_released = RELEASES["f5f4e67"].load("fits")["periods"]
+    assert "few periods" in as_released.flags
+    assert (
+        model.summary(radius=50, shortest=True).flags["few periods"]
+        == as_released.flags["few periods"]
+    )

@@ -5,6 +5,7 @@ or None if all is well. `wording` turns those records into the sentences of `Sum
 
 ================  ==================================================================================
 `coverage`        Will each slope's interval cover as often as it says?
+`tails`           Do heavy tails spoil the variance of y, on which `max_r2` rests?
 `variances`       Does the covariance put some variances at zero, or below it?
 `dependence`      Are the rows dependent in a way that the covariance ignores?
 `contradictions`  Do the data contradict the bound or the prior?
@@ -13,16 +14,19 @@ or None if all is well. `wording` turns those records into the sentences of `Sum
 ================  ==================================================================================
 
 A fitted model keeps no rows. So what needs them is found during the fit, by `in_rows`, and the rest
-when a summary is asked for, by `in_fit`. `first_rows` holds the rows that some questions share.
+when a summary is asked for, by `in_fit`. `first_rows` holds the rows that some questions share,
+and `weights` tells `coverage` whether the weights are precisions.
 An estimator's `_warnings` picks the findings that spoil its penalty, and `fit` warns of those.
 """
 
+from ..._basics.types import Array
 from ...covariance import Dependence
 from ...inputs import Data
 from ...sample import Sample
 from ..bounds import Bound
 from ..fit import Fit
-from . import constant, contradictions, coverage, dependence, regressors, variances
+from . import constant, contradictions, coverage, dependence, regressors, tails, variances
+from .coverage import CoverageByRatio
 from .findings import Finding
 from .first_rows import FirstRows
 from .regressors import LARGE_K_OVER_N
@@ -31,8 +35,10 @@ from .wording import flags, sentences
 __all__ = ["LARGE_K_OVER_N", "Finding", "flags", "in_fit", "in_rows", "sentences"]
 
 
-def in_rows(data: Data, sample: Sample, fit: Fit, kind: Dependence) -> list[Finding]:
-    """Return the findings that need the rows."""
+def in_rows(
+    data: Data, sample: Sample, fit: Fit, kind: Dependence
+) -> tuple[list[Finding], CoverageByRatio | None]:
+    """Return the findings that need the rows, and the coverage at other ratios if it may be low."""
     first = FirstRows(data, sample, fit)
     found: list[Finding | None] = [
         regressors.repeated_rows(sample, fit),
@@ -40,19 +46,23 @@ def in_rows(data: Data, sample: Sample, fit: Fit, kind: Dependence) -> list[Find
         dependence.gaps(data),
         dependence.serial_correlation(sample, first, fit, kind),
     ]
+    by_ratio = None
     if fit.estimate is not None:
         found.append(regressors.too_few_rows(sample, first, fit))
-        found.append(coverage.low_coverage(sample, first, fit, kind))
-    return [finding for finding in found if finding is not None]
+        by_ratio = coverage.predict(sample, first, fit, kind)
+    if by_ratio is not None:
+        found.append(by_ratio.low_as_fitted(fit))
+    return [finding for finding in found if finding is not None], by_ratio
 
 
-def in_fit(fit: Fit, bound: Bound | None) -> list[Finding]:
-    """Return the findings that need no rows, given the bound that the intervals will use."""
+def in_fit(fit: Fit, bound: Bound | None, ratio: float | Array) -> list[Finding]:
+    """Return the findings that need no rows, given the intervals' bound and their ratio."""
     found: list[Finding | None] = [regressors.scales(fit)]
     if fit.estimate is not None:
         found += [
             regressors.collinearity(fit),
-            variances.repaired(fit),
+            tails.heavy_tails(fit, bound, ratio),
+            variances.repaired(fit, ratio),
             variances.blind_penalty(fit),
             contradictions.prior(fit),
             contradictions.bound(fit, bound),

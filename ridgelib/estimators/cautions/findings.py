@@ -8,6 +8,7 @@ from typing import ClassVar, Literal
 
 Cause = Literal[
     "leverage",
+    "weights",
     "few clusters",
     "effective clusters",
     "few periods",
@@ -26,6 +27,15 @@ class LowCoverage:
     worst: str
     coverage: float  # of the worst
     hc3_would_help: bool
+
+
+@dataclass(frozen=True)
+class HeavyTails:
+    """Some intervals rest on `max_r2`, and so on a variance of y that is probably too low."""
+
+    key: ClassVar[str] = "heavy tails"
+    columns: list[str]
+    kurtosis: float  # of the residuals
 
 
 @dataclass(frozen=True)
@@ -149,6 +159,7 @@ class ShrunkenConstant:
 
 Finding = (
     LowCoverage
+    | HeavyTails
     | SerialCorrelation
     | Gaps
     | BlindPenalty

@@ -35,12 +35,12 @@ def blind_penalty(fit: Fit) -> BlindPenalty | None:
     return BlindPenalty() if rank < expected_rank else None
 
 
-def repaired(fit: Fit) -> Repaired | None:
+def repaired(fit: Fit, ratio: float | Array) -> Repaired | None:
     """Find the slopes, other than fixed effects, whose two-way variance a repair changed much."""
     omega = fit.omega()
     if omega.unrepaired is None:
         return None
-    loadings = fit.unit_loadings(fit.choice.ratio)
+    loadings = fit.unit_loadings(ratio)
     before = quadratic_forms(loadings, omega.unrepaired)
     after = quadratic_forms(loadings, omega.whitened)
     has_moved = np.abs(after - before) > _MOVED * after

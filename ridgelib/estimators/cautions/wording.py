@@ -21,6 +21,13 @@ def sentences(found: f.Finding) -> str:
     match found:
         case f.LowCoverage():
             return _low_coverage(found)
+        case f.HeavyTails():
+            return (
+                f"The interval for {shortlist(found.columns)} may cover under 90% of the time. It "
+                "rests on max_r2, and so on the variance of y, which most samples understate when "
+                f"the errors have heavy tails. These have a kurtosis of {found.kurtosis:.0f}. "
+                "State the bound as max_distance, from your subject."
+            )
         case f.SerialCorrelation():
             return _serial_correlation(found)
         case f.Gaps():
@@ -108,6 +115,8 @@ def _low_coverage(found: f.LowCoverage) -> str:
         remedy = "Use covariance='hc3'."
     causes: dict[f.Cause, str] = {
         "leverage": f"too few rows are left to measure its noise. {remedy}",
+        "weights": "the heavily weighted rows hold most of its noise, as they do when the weights "
+        f"are for sampling and are not precisions. {remedy}",
         "few clusters": "there are too few clusters. Try another package's wild cluster bootstrap.",
         "effective clusters": f"a few of the clusters hold most of the information. {remedy}",
         "few periods": "the panel has too few periods. Compare with covariance='cluster', by unit.",

@@ -1,7 +1,8 @@
-"""Each caution puts its numbers in the right places, in plain words."""
+"""Each caution gives its finding's names and numbers, in plain words. The phrasing is free."""
 
 import re
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -46,48 +47,85 @@ def test_every_caution_is_in_plain_words_and_ols_hears_nothing_of_shrinking(rng)
     assert len(seen) >= 8
 
 
-SERIAL = findings.SerialCorrelation(["a", "b"], False, "b", 2.34, under_hac=False, sorted_by=None)
-LOW = findings.LowCoverage("leverage", ["a", "b"], "b", 0.899, hc3_would_help=True)
+SERIAL = findings.SerialCorrelation(
+    ["age", "pay"], False, "pay", 2.34, under_hac=False, sorted_by=None
+)
+LOW = findings.LowCoverage("leverage", ["age", "pay"], "pay", 0.899, hc3_would_help=True)
+DISTANCE = findings.ContradictedDistance(ols_distance=0.9, max_distance=0.15, radius=2.5)
+R2 = findings.ContradictedR2(ols_r2=0.5, max_r2=0.125, is_partial=False)
+COPIES = findings.RepeatedRows(rows=85, distinct=60, affects_penalty=True)
+
+# Each finding, and the names and numbers that its caution must give. The names are those of
+# columns, and of the arguments that are the remedy.
+FACTS = [
+    (LOW, {"age", "pay", "89", "hc3"}),
+    *((replace(LOW, key=key), {"age", "pay", "89"}) for key in get_args(findings.Cause)),
+    (SERIAL, {"age", "pay", "2.3", "hac"}),
+    (replace(SERIAL, affects_intercept=True), {"age", "pay", "intercept", "2.3"}),
+    (replace(SERIAL, columns=[], affects_intercept=True, worst=None), {"intercept", "2.3"}),
+    (replace(SERIAL, under_hac=True), {"lags"}),
+    (replace(SERIAL, sorted_by="debt"), {"debt"}),
+    (findings.HeavyTails(["age", "pay"], 17.2), {"age", "pay", "17", "max_r2", "max_distance"}),
+    (findings.Gaps(3), {"3"}),
+    (findings.BlindPenalty(), {"unpenalized"}),
+    (findings.Repaired(["age", "pay"]), {"age", "pay"}),
+    (findings.ContradictedPrior(4.56), {"4.6", "AutoRidge"}),
+    (DISTANCE, {"0.9", "0.15", "2.5", "max_distance", "radius"}),
+    (R2, {"0.5", "0.125", "max_r2"}),
+    (replace(R2, is_partial=True), {"partial"}),
+    (findings.TooFewRows(rows=300, effective_rows=71.4), {"300", "71", "AutoRidge"}),
+    (COPIES, {"60", "85", "penalty"}),
+    (findings.UnevenScales("age", "pay", 1234.4), {"age", "pay", "1234", "standardize"}),
+    (findings.Collinear(4, 5, ["age", "pay"]), {"4", "5", "age", "pay"}),
+    (findings.NearlyCollinear(), set()),
+    (findings.ShrunkenConstant(["const"]), {"const", "fit_intercept", "unpenalized"}),
+]
+
+
+def tokens(finding):
+    """Return the words and the numbers of a finding's caution, in order."""
+    text = cautions.flags([finding])[finding.key].replace(",", "")
+    return re.findall(r"\d+\.\d+|\w+", text)
+
+
+@pytest.mark.parametrize(("finding", "facts"), FACTS)
+def test_a_caution_gives_its_names_and_numbers(finding, facts):
+    assert facts <= set(tokens(finding))
+    assert not {"None", "nan"} & set(tokens(finding))
+
+
+def test_every_kind_of_finding_is_tried():
+    assert {type(finding) for finding, _ in FACTS} == set(get_args(findings.Finding))
+
+
+@pytest.mark.parametrize("finding", [LOW, SERIAL])
+def test_the_worst_column_is_singled_out(finding):
+    assert tokens(finding).count("pay") > tokens(finding).count("age")
 
 
 @pytest.mark.parametrize(
-    ("finding", "pattern"),
+    ("finding", "name", "number"),
+    [(DISTANCE, "max_distance", "0.15"), (DISTANCE, "radius", "2.5"), (R2, "max_r2", "0.125")],
+)
+def test_an_argument_is_followed_by_its_own_value(finding, name, number):
+    after = tokens(finding)[tokens(finding).index(name) + 1 :]
+    assert next(token for token in after if token[0].isdigit()) == number
+
+
+def test_each_cause_has_its_own_explanation():
+    causes = get_args(findings.Cause)
+    assert len({tuple(tokens(replace(LOW, key=key))) for key in causes}) == len(causes)
+
+
+@pytest.mark.parametrize(
+    ("finding", "absent"),
     [
-        (LOW, "unreliable for a, b. The 95% interval for b will cover about 89%.* rows .*'hc3'"),
-        (replace(LOW, hc3_would_help=False), "too few rows.* another covariance"),
-        (replace(LOW, key="few clusters"), "too few clusters"),
-        (replace(LOW, key="effective clusters"), "a few of the clusters"),
-        (replace(LOW, key="few periods"), "too few periods"),
-        (replace(LOW, key="many lags"), "too short for its lags"),
-        (replace(LOW, key="effective periods"), "a few stretches of time"),
-        (replace(LOW, key="blind spots"), "Do not report it"),
-        (SERIAL, r"affects a, b\. .* error of b by about 2.3\. For rows in time order"),
-        (replace(SERIAL, affects_intercept=True), "affects a, b and the intercept.* error of b "),
-        (
-            replace(SERIAL, columns=[], affects_intercept=True, worst=None),
-            r"affects the intercept\. .* error of the intercept by about 2.3",
-        ),
-        (replace(SERIAL, under_hac=True), "more lags"),
-        (replace(SERIAL, sorted_by="age"), "sorted by age"),
-        (findings.Gaps(3), "in 3 place"),
-        (findings.BlindPenalty(), "unpenalized="),
-        (findings.Repaired(["a", "b"]), "standard error of a, b by over a tenth"),
-        (findings.ContradictedPrior(4.56), "about 4.6 times the risk"),
-        (
-            findings.ContradictedDistance(ols_distance=0.9, max_distance=0.1, radius=2),
-            r"OLS lies 0.9 from .* max_distance of 0.1 \(radius 2\)",
-        ),
-        (findings.ContradictedR2(0.5, 0.1, is_partial=False), "an R² of 0.5, .* max_r2 of 0.1"),
-        (findings.ContradictedR2(0.5, 0.1, is_partial=True), "a partial R² of 0.5"),
-        (findings.TooFewRows(rows=300, effective_rows=71.4), "makes 300 count as 71"),
-        (findings.TooFewRows(rows=300, effective_rows=None), r"ten rows .* column\. "),
-        (findings.RepeatedRows(85, 60, affects_penalty=True), "Only 60 of the 85.* penalty"),
-        (findings.RepeatedRows(85, 60, affects_penalty=False), r"too low\. Drop"),
-        (findings.UnevenScales("a", "b", 1234.4), "a varies 1,234 times as much as b.* latter"),
-        (findings.Collinear(4, 5, ["a", "b"]), "rank 4 with 5 columns.* identify a, b"),
-        (findings.NearlyCollinear(), "six digits"),
-        (findings.ShrunkenConstant(["const"]), "column const .*fit_intercept=True.*unpenalized="),
+        (replace(LOW, hc3_would_help=False), "hc3"),
+        (SERIAL, "intercept"),
+        (findings.TooFewRows(rows=300, effective_rows=None), "300"),
+        (replace(COPIES, affects_penalty=False), "penalty"),
+        (R2, "partial"),
     ],
 )
-def test_a_finding_is_put_into_words(finding, pattern):
-    assert re.search(pattern, cautions.flags([finding])[finding.key])
+def test_a_caution_leaves_out_what_was_not_found(finding, absent):
+    assert absent not in tokens(finding)
