@@ -107,6 +107,15 @@ def test_two_sets_of_clusters_get_the_larger_allowance(rng, order):
     assert upper == pytest.approx(upper_limit(1 / X.std(), error, 39), rel=1e-5)
 
 
+@pytest.mark.parametrize("order", [[0, 1], [1, 0]])
+def test_two_sets_of_clusters_get_the_larger_allowance_for_the_errors(rng, order):
+    groups = np.transpose(np.divmod(range(1600), 40))
+    X, y = (-1.0) ** groups.sum(axis=1, keepdims=True), rng.normal(size=40)[groups[:, 0]]
+    model = rl.FixedRidge(np.inf, covariance="cluster").fit(X, y, groups[:, order])
+    error = 4 / 1600 + (stats.kurtosis(y, fisher=False) - 1) / 40
+    assert model.conf_int(max_r2=1)[0, 1] == pytest.approx(upper_limit(y.std(), error, 39))
+
+
 @pytest.mark.parametrize("bound", [{"max_distance": 1e4}, {"max_r2": 1}])
 def test_an_unpenalised_slope_allows_for_the_variance_of_the_control_that_biases_it(rng, bound):
     control = rng.lognormal(size=300)

@@ -78,3 +78,10 @@ def test_a_variable_in_two_units_is_not_identified(data, factor):
     X, y = data
     ends = rl.FixedRidge(0).fit(np.c_[X[:, 0] * factor, X], y).conf_int()
     assert list(np.isinf(ends).all(axis=1)) == [True, True, False, False, False]
+
+
+def test_the_worst_bias_of_collinear_columns_is_that_of_the_ridge_formula(data):
+    X, y = np.c_[data[0], data[0][:, :2].sum(axis=1)], data[1]
+    model = rl.MinimaxRidge(max_distance=0.3, fit_intercept=False).fit(X, y)
+    bias_map = model.alpha_ * np.linalg.inv(X.T @ X + model.alpha_ * np.eye(5))
+    assert_allclose(model.max_bias_, 0.3 * np.linalg.norm(bias_map, axis=1))

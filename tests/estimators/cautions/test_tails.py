@@ -20,6 +20,9 @@ def test_only_an_interval_that_is_mostly_a_bound_on_r2_is_named(rng):
     assert heavy.kurtosis == pytest.approx(stats.kurtosis(residuals, fisher=False))
     assert "heavy tails" not in model.summary(max_distance=0.01).flags
     assert "heavy tails" not in model.summary(max_r2=0.9, shortest=True).flags
+    ols = rl.FixedRidge(0).fit(X, y)
+    assert "heavy tails" not in ols.summary(max_r2=1e-4).flags
+    assert "heavy tails" in ols.summary(max_r2=1e-4, shortest=True).flags
 
 
 @pytest.mark.parametrize(
