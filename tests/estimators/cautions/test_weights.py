@@ -5,6 +5,7 @@ import pytest
 import statsmodels.api as sm
 from cautioned import flags, found
 from scipy import stats
+from statsmodels.stats.diagnostic import het_breuschpagan
 
 import ridgelib as rl
 
@@ -64,3 +65,22 @@ def test_the_prediction_is_near_the_simulated_coverage(rng, covariance):
         covers.append(model.fit(X, y, sample_weight=SURVEY).conf_int().prod(axis=1) < 0)
         predictions.append(model._coverage.as_fitted)
     assert np.mean(predictions, axis=0) == pytest.approx(np.mean(covers, axis=0), abs=0.1)
+
+
+@pytest.mark.parametrize("covariance", ["robust", "hac", "cluster"])
+def test_a_few_heavy_rows_of_low_leverage_get_past_the_screen(rng, covariance):
+    is_heavy, X = np.arange(2000) % 1000 == 0, rng.choice([-1.0, 1], (2000, 1))
+    y = np.where(is_heavy, 1, rng.normal(size=2000))
+    labels = {"groups": np.arange(2000) // 2} if covariance == "cluster" else {}
+    assert "weights" in flags(X, y, covariance, sample_weight=1 + 100 * is_heavy, **labels)
+
+
+def test_weights_count_as_precisions_unless_breusch_and_pagans_test_rejects(rng):
+    weights, statistics = rng.lognormal(size=300), []
+    for power in np.linspace(0, 0.3, 30):
+        X, y = rng.normal(size=(300, 1)), rng.normal(size=300) * weights ** (power - 0.5)
+        residuals = sm.WLS(y, sm.add_constant(X), weights).fit().wresid
+        statistics.append(het_breuschpagan(residuals, sm.add_constant(weights))[0])
+        model = rl.FixedRidge(0, covariance="homoskedastic").fit(X, y, sample_weight=weights)
+        assert (model._coverage is not None) == (statistics[-1] > 3**2)
+    assert min(statistics) < 3**2 < max(statistics)
