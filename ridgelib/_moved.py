@@ -41,7 +41,12 @@ RENAMED: dict[str, dict[str, str | None]] = {
         "unseen": "null_exposure",
     },
     "Criterion": {"shares": "b_squares"},
-    "Fit": {"gap": "ols_offset", "spread": "outcome_norm", "back": "transform"},
+    "Fit": {
+        "gap": "ols_offset",
+        "spread": "outcome_norm",
+        "back": "transform",
+        "estimate": "score_variance",
+    },
     "PosteriorRisk": {"shares": "signal_shares", "uncertainty": "signal_variance"},
     "Regressors": {"well_conditioned": None},
     "Sample": {"gap": "ols_offset", "memo": None},

@@ -32,18 +32,18 @@ from .upgrade import FORMAT, upgrade
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
-class Grounds(NamedTuple):
+class TuningInputs(NamedTuple):
     """What an estimator chooses its ratio from."""
 
     sample: Sample
-    omega: ScoreVariance | None  # None if X is wide
+    score_variance: ScoreVariance | None  # None if X is wide
     total_weight: float
 
     @property
     def noise(self) -> Array:
         """Each penalised direction's risk under OLS, (r,), for a sample that is not wide."""
-        assert self.omega is not None  # `_needs_residuals` refuses wide data first
-        return self.omega.noise
+        assert self.score_variance is not None  # `_needs_residuals` refuses wide data first
+        return self.score_variance.noise
 
 
 def _noticing_weights_passed_third(fit: _Method) -> _Method:
@@ -147,7 +147,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         self.standardize = standardize
 
     @abstractmethod
-    def _choose(self, grounds: Grounds) -> Choice:
+    def _choose(self, inputs: TuningInputs) -> Choice:
         """Choose the ratio."""
 
     @_noticing_weights_passed_third
@@ -189,8 +189,8 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         data = self._read(X, y, groups, sample_weight, time, dependence)
         problem, back_transform = standard_form(data)
         sample = Sample.of(problem, data)
-        omega = None if sample.is_wide else covariance.estimate(sample)
-        choice = self._choose(Grounds(sample, omega, data.total_weight))
+        score_variance = None if sample.is_wide else covariance.estimate(sample)
+        choice = self._choose(TuningInputs(sample, score_variance, data.total_weight))
 
         is_saturated = sample.distinct is not None and sample.distinct.residual_dof == 0
         transform = back_transform(sample.regressors)
@@ -204,7 +204,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
             coordinates=sample.coordinates,
             outcome_norm=sample.outcome_norm,
             error_variance=None if sample.is_wide else sample.error_variance,
-            estimate=None if is_saturated else omega,
+            score_variance=None if is_saturated else score_variance,
             choice=choice,
             transform=transform,
             effects=_fixed_effects(data, sample, dependence, choice),
@@ -355,7 +355,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     def __dir__(self) -> list[str]:
         # scikit-learn evaluates every name here, and again to display a fit. Σ̂ is k × k, which
         # for wide data can be far larger than X, so it is then built only when asked for.
-        wide = "_result" in vars(self) and self._result.estimate is None
+        wide = "_result" in vars(self) and self._result.score_variance is None
         names = set(object.__dir__(self)) - ({"sigma_"} if wide else set())
         with catch_warnings(action="ignore", category=FutureWarning):
             return [name for name in names if hasattr(self, name)]
@@ -404,9 +404,9 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     def _warnings(self, fit: Fit, sample: Sample, in_rows: list[Finding]) -> list[str]:
         """Return the cautions to warn of during `fit`: those that make the chosen penalty wrong."""
         distinct = sample.distinct
-        copies_hide_noise = distinct is not None and distinct.residual_dof < distinct.n_parameters
+        copies_hide_errors = distinct is not None and distinct.residual_dof < distinct.n_parameters
         for found in in_rows:
-            if isinstance(found, RepeatedRows) and found.affects_penalty and copies_hide_noise:
+            if isinstance(found, RepeatedRows) and found.affects_penalty and copies_hide_errors:
                 return [cautions.sentences(found)]
         other = cautions.variances.blind_penalty(fit) or cautions.contradictions.prior(fit)
         return [] if other is None else [cautions.sentences(other)]

@@ -31,7 +31,7 @@ _CURVE_POINTS, _CURVE_MARGIN = 200, 100  # a default risk curve runs this factor
 
 
 class Choice(NamedTuple):
-    """A chosen ratio and its grounds."""
+    """A chosen ratio, and how it was chosen."""
 
     ratio: float
     criterion: Callable[[Array], Array] | None
@@ -79,7 +79,7 @@ class Fit(ReadsOldPickles):
     coordinates: Array  # z: (r,), of y − Xβ₀ along the penalised components
     outcome_norm: float  # the length of y − Xβ₀, after partialling out
     error_variance: float | None  # None if X is wide
-    estimate: ScoreVariance | None  # None if the distinct rows leave no residuals
+    score_variance: ScoreVariance | None  # None if the distinct rows leave no residuals
     choice: Choice
     transform: BackTransform
     effects: Mask  # (k,) fixed effects nested in the clusters or periods, which nobody reads singly
@@ -107,7 +107,10 @@ class Fit(ReadsOldPickles):
 
         They are G − 1 for G clusters. Otherwise they are n − p, but at most T − 1 for T periods.
         """
-        clusters, periods = self.omega().clusters, self.omega().periods
+        clusters, periods = (
+            self.require_score_variance().clusters,
+            self.require_score_variance().periods,
+        )
         if clusters is not None:
             return clusters - 1
         has_intercept = self.transform.means is not None
@@ -120,11 +123,11 @@ class Fit(ReadsOldPickles):
         names = self.names
         return [names[j] for j in columns]
 
-    def omega(self, wanted: str = "Inference") -> ScoreVariance:
+    def require_score_variance(self, wanted: str = "Inference") -> ScoreVariance:
         """Return the estimate of Ω, or refuse what was `wanted` of it."""
-        if self.estimate is None:
+        if self.score_variance is None:
             raise self._no_residuals(wanted)
-        return self.estimate
+        return self.score_variance
 
     def coefficients(self, ratio: float | Array) -> Array:
         """Return the slopes, fully_shrunk + directions · (κ ∘ d), (k,)."""
@@ -164,7 +167,10 @@ class Fit(ReadsOldPickles):
 
     def intercept_std_error(self) -> float:
         """Return the standard error of the intercept; 0 if there is none."""
-        whitened, means = self.omega("intercept_std_error_").whitened, self.transform.means
+        whitened, means = (
+            self.require_score_variance("intercept_std_error_").whitened,
+            self.transform.means,
+        )
         if means is None:
             return 0.0
         if len(whitened) == self.transform.sigma_root.shape[1]:  # it has no row for the intercept
@@ -175,7 +181,7 @@ class Fit(ReadsOldPickles):
 
     def sandwich(self, bread: Array, wanted: str) -> Array:
         """Return bread · Ω̂ · breadᵀ, (k, k), for a `bread`, (k, r + q′), on the whitened scores."""
-        whitened = self.omega(wanted).whitened[: bread.shape[1], : bread.shape[1]]
+        whitened = self.require_score_variance(wanted).whitened[: bread.shape[1], : bread.shape[1]]
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             product = bread @ whitened @ bread.T
         vanished = np.abs(product).max() < SMALLEST**2 and whitened.any() and bread.any()
@@ -194,7 +200,7 @@ class Fit(ReadsOldPickles):
         ‖b‖ ≤ B the most is B‖aⱼ‖/√n, or λB‖row j of (Σ̂+λI)⁻¹‖/√n for plain ridge. The ellipsoid
         of `max_r2` is a ball for √s ∘ b, and sets no limit on the null space.
         """
-        self.omega("max_bias_")
+        self.require_score_variance("max_bias_")
         _, one_minus_kappa = shrinkage(self.spectrum, ratio)
         null_exposure = np.asarray(self.transform.null_exposure)
         if bound.max_r2 is not None:
@@ -231,7 +237,7 @@ class Fit(ReadsOldPickles):
         """Return √(lᵀΩ̂l/n) for each l along the last axis of `loadings`."""
         scale = np.abs(loadings).max(axis=-1, initial=TINY)
         unit_loadings = loadings / scale[..., None]  # a variance can overflow where its root cannot
-        variances = quadratic_forms(unit_loadings, self.omega(wanted).whitened)
+        variances = quadratic_forms(unit_loadings, self.require_score_variance(wanted).whitened)
         return np.asarray(scale * np.sqrt(np.maximum(variances, 0) / self.n))
 
 

@@ -57,7 +57,7 @@ def conf_int(
     coverage: CoverageByRatio | None,
 ) -> Array:
     """Check the arguments of `BaseRidge.conf_int`, and return the ends, of shape (k, 2)."""
-    fit.omega("conf_int")
+    fit.require_score_variance("conf_int")
     level = checks.between(level, "level", 0, 1)
     if level < 0.5:
         raise ValueError(f"level is {level}, but it is the coverage; pass {1 - level:g}.")

@@ -7,7 +7,7 @@ from .._basics import checks
 from ..covariance import Covariance
 from ..sample import Sample
 from ..theory import minimise, worst_case_criterion
-from .base import BaseRidge, Grounds
+from .base import BaseRidge, TuningInputs
 from .bounds import read_bound
 from .cautions import sentences
 from .cautions.findings import Finding, SerialCorrelation
@@ -49,8 +49,8 @@ class AutoRidge(BaseRidge):
     ) -> None:
         super().__init__(reference, covariance, fit_intercept, standardize, unpenalized, penalty)
 
-    def _choose(self, grounds: Grounds) -> Choice:
-        ratio, risk = rules.Auto(self.covariance).choose(grounds.sample, grounds.omega)
+    def _choose(self, inputs: TuningInputs) -> Choice:
+        ratio, risk = rules.Auto(self.covariance).choose(inputs.sample, inputs.score_variance)
         description = "average risk, with the prior and the noise learned"
         return Choice(ratio, risk, description, estimated_scale=True, tuned=False)
 
@@ -116,9 +116,9 @@ class MinimaxRidge(BaseRidge):
         self.max_r2 = max_r2
         super().__init__(reference, covariance, fit_intercept, standardize, unpenalized, penalty)
 
-    def _choose(self, grounds: Grounds) -> Choice:
+    def _choose(self, inputs: TuningInputs) -> Choice:
         """Minimise the worst-case risk over the bound."""
-        sample, limits = grounds.sample, (self.radius, self.max_distance, self.max_r2)
+        sample, limits = inputs.sample, (self.radius, self.max_distance, self.max_r2)
         bound = read_bound(*limits, sample.n, sample.outcome_norm)
         if bound is None:
             raise ValueError(
@@ -127,7 +127,7 @@ class MinimaxRidge(BaseRidge):
                 "times that, or max_r2=, the largest plausible R². AutoRidge() needs no bound."
             )
         spectrum, is_ellipsoid = sample.regressors.spectrum, bound.max_r2 is not None
-        criterion = worst_case_criterion(spectrum, grounds.noise, bound.radius, is_ellipsoid)
+        criterion = worst_case_criterion(spectrum, inputs.noise, bound.radius, is_ellipsoid)
         stated = f"radius = {bound.radius:.4g}" if self.max_r2 is None else bound.describe(sample.n)
         return Choice(minimise(criterion), criterion, f"minimax, {stated}", bound)
 
@@ -180,9 +180,9 @@ class AverageRiskRidge(BaseRidge):
         criterion: Any = self._fitted().choice.criterion
         return float(criterion.size)
 
-    def _choose(self, grounds: Grounds) -> Choice:
+    def _choose(self, inputs: TuningInputs) -> Choice:
         rule, estimated = rules.AverageRisk(self.prior_sd), self.prior_sd is None
-        criterion = rule.criterion(grounds.sample, grounds.noise)
+        criterion = rule.criterion(inputs.sample, inputs.noise)
         source = " (estimated)" if estimated else ""
         description = f"average risk, prior_sd = {criterion.size:.4g}{source}"
         return Choice(rule.choose(criterion), criterion, description, estimated_scale=estimated)
@@ -225,11 +225,11 @@ class FixedRidge(BaseRidge):
         self.alpha = alpha
         super().__init__(reference, covariance, fit_intercept, standardize, unpenalized, penalty)
 
-    def _choose(self, grounds: Grounds) -> Choice:
+    def _choose(self, inputs: TuningInputs) -> Choice:
         criterion = None
-        if grounds.omega is not None:
-            criterion = rules.AverageRisk().criterion(grounds.sample, grounds.noise)
-        ratio = float(self.alpha) / grounds.total_weight
+        if inputs.score_variance is not None:
+            criterion = rules.AverageRisk().criterion(inputs.sample, inputs.noise)
+        ratio = float(self.alpha) / inputs.total_weight
         return Choice(ratio, criterion, "fixed penalty", tuned=False)
 
     def _needs_residuals(self) -> bool:

@@ -96,7 +96,7 @@ def summarise(
     ratio: float | Array = fit.choice.ratio  # of the intervals
     flags = dict(row_flags)
     if shortest:
-        fit.omega("The shortest intervals")
+        fit.require_score_variance("The shortest intervals")
         bound = intervals.require_bound(bound, "summary(shortest=True)")
         ratio = intervals.shortest_ratios(fit, bound, _LEVEL)
         table = _table_of_shortest(fit, bound, ratio)
@@ -123,12 +123,14 @@ def _facts(fit: Fit, alpha: float, bound: Bound | None) -> dict[str, str]:
         "rule": fit.choice.description,
         "penalty": f"alpha = {alpha:.4g}, ratio = alpha/{divisor} = {ratio:.4g}",
         "effective degrees of freedom": f"{dof:.2f} of {rank}",
-        "covariance": "not estimated" if fit.estimate is None else fit.estimate.description,
+        "covariance": "not estimated"
+        if fit.score_variance is None
+        else fit.score_variance.description,
         **fit.assumed,
     }
     if transform.unpenalised.any():
         facts["unpenalised"] = shortlist(fit.names_of(np.flatnonzero(transform.unpenalised)), 3)
-    if bound is not None and fit.estimate is not None and math.isfinite(bound.radius):
+    if bound is not None and fit.score_variance is not None and math.isfinite(bound.radius):
         name = "bound" if bound == fit.choice.bound else "bound for the intervals"
         facts[name] = bound.describe(fit.n)
     return facts
@@ -136,7 +138,7 @@ def _facts(fit: Fit, alpha: float, bound: Bound | None) -> dict[str, str]:
 
 def _notes(fit: Fit, bound: Bound | None, shortest: bool) -> list[str]:
     """Return what the table needs said about its standard errors and intervals."""
-    if fit.estimate is None:
+    if fit.score_variance is None:
         return ["No standard errors: there are at least as many coefficients as distinct rows."]
     notes = [intervals.ESTIMATED_SCALE] if fit.choice.estimated_scale and not shortest else []
     student = f", from Student's t with {fit.interval_dof} degrees of freedom"
@@ -169,11 +171,11 @@ def _table(fit: Fit, bound: Bound | None) -> Table:
     """Return the table of the fitted coefficients, with intervals if there is a bound."""
     ratio = fit.choice.ratio
     columns = {"coef": fit.coefficients(ratio)}
-    if fit.estimate is not None:
+    if fit.score_variance is not None:
         columns["std error"] = fit.std_errors(ratio)
     if fit.transform.reference.any():
         columns["reference"] = fit.transform.reference
-    if bound is not None and fit.estimate is not None:
+    if bound is not None and fit.score_variance is not None:
         columns["max bias"] = fit.max_bias(ratio, bound)
         columns["lower"], columns["upper"] = intervals.ends(fit, ratio, bound, _LEVEL).T
     return _lay_out(fit, columns)

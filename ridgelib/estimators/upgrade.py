@@ -49,10 +49,10 @@ def _unnumbered_format(state: dict[str, Any]) -> int:
 
 def _count_periods(fit: Fit) -> None:
     """Give a panel's Ω̂ its number of periods, which formats 4 and 5 kept only in words."""
-    if fit.estimate is None:
+    if fit.score_variance is None:
         return
-    if summed := re.search(r"summed within (\d+) periods", fit.estimate.description):
-        vars(fit.estimate)["periods"] = int(summed[1])
+    if summed := re.search(r"summed within (\d+) periods", fit.score_variance.description):
+        vars(fit.score_variance)["periods"] = int(summed[1])
 
 
 def _from_format_5(state: dict[str, Any]) -> dict[str, Any]:
@@ -83,7 +83,7 @@ def _complete_format_3(fit: Fit) -> None:
     effects, confined = parts.pop("grouped", None) or _guess_grouped(fit)
     coordinates = math.sqrt(fit.n) * np.sqrt(fit.spectrum) * fit.ols_offset
     parts |= {"effects": effects, "assumed": {}, "coordinates": coordinates}
-    if fit.estimate is not None:
+    if fit.score_variance is not None:
         parts["row_flags"] |= _older_cautions(fit, confined & ~effects)
 
 
@@ -93,24 +93,26 @@ def _guess_grouped(fit: Fit) -> tuple[Mask, Mask]:
     The unpenalised columns are taken as fixed effects if there are enough to tell all the clusters,
     or all the periods, apart.
     """
-    n_groups = getattr(fit.estimate, "clusters", None) or getattr(fit.estimate, "periods", None)
+    stored = fit.score_variance
+    n_groups = getattr(stored, "clusters", None) or getattr(stored, "periods", None)
     are_effects = n_groups is not None and fit.transform.unpenalised.sum() >= n_groups - 1
     return fit.transform.unpenalised & are_effects, np.zeros(fit.k, bool)
 
 
 def _older_cautions(fit: Fit, confined: Mask) -> dict[str, str]:
     """Return the cautions of the release that stored the fit. Today's would need its rows."""
-    omega, rank, stored = fit.omega(), len(fit.spectrum), vars(fit.omega())
+    score_variance, rank = fit.require_score_variance(), len(fit.spectrum)
+    stored = vars(score_variance)
     load = max(stored.get("inflation", 1), 1) * rank / (fit.n - fit.transform.controls.shape[1])
-    leverage = 0 if stored.get("leverage_corrected") else omega.leverage or 0
+    leverage = 0 if stored.get("leverage_corrected") else score_variance.leverage or 0
     causes = {
         "k/n": load > 0.1,
-        "few clusters": (omega.clusters or math.inf) < max(30, 5 * rank),
+        "few clusters": (score_variance.clusters or math.inf) < max(30, 5 * rank),
         "few periods": (stored.get("periods") or math.inf) < min(30, fit.n),
-        "many lags": 8 * omega.lags > (stored.get("periods") or fit.n),
-        "leverage": leverage > max(0.3, 3 * len(omega.whitened) / fit.n),
+        "many lags": 8 * score_variance.lags > (stored.get("periods") or fit.n),
+        "leverage": leverage > max(0.3, 3 * len(score_variance.whitened) / fit.n),
         "blind spots": confined.any() or count_blind(fit),
-        "repaired": stored.get("repaired") or omega.unrepaired is not None,
+        "repaired": stored.get("repaired") or score_variance.unrepaired is not None,
     }
     message = "The standard errors may be too low ({}). Call fit again to learn which."
     return {cause: message.format(cause) for cause, is_present in causes.items() if is_present}
@@ -149,7 +151,7 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
         ols_offset=old.ols_offset,
         outcome_norm=math.sqrt(explained + dof * old.error_variance),
         error_variance=old.error_variance,
-        estimate=vars(old)["variance"],
+        score_variance=vars(old)["variance"],
         choice=choice._replace(bound=None if choice.bound is None else Bound(choice.bound)),
         transform=transform,
         row_flags=state.pop("_row_flags"),

@@ -157,7 +157,7 @@ def test_two_way_clustering_counts_the_smaller_set(order):
     half_width = model.conf_int().upper - model.coef_
     assert_allclose(half_width, stats.t.ppf(0.975, 9) * model.std_errors_)
     # The factor from which coverage is predicted is that of the ten years too.
-    assert model._result.estimate.factor == pytest.approx(10 / 9 * 4999 / 4998)
+    assert model._result.score_variance.factor == pytest.approx(10 / 9 * 4999 / 4998)
 
 
 def test_a_repaired_two_way_estimate_ignores_the_scale_of_the_weights(rng):
@@ -167,6 +167,6 @@ def test_a_repaired_two_way_estimate_ignores_the_scale_of_the_weights(rng):
     model, found = rl.FixedRidge(0, covariance="cluster"), []
     for scale in (1e-3, 1, 1e3):
         model.fit(X, y, groups=np.c_[firm, year], sample_weight=scale * weights)
-        assert model._result.estimate.unrepaired is not None
+        assert model._result.score_variance.unrepaired is not None
         found.append(model.std_errors_)
     assert_allclose(found[1:], [found[0]] * 2)

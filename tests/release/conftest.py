@@ -20,7 +20,7 @@ from ridgelib.estimators.fit import Fit
 class UncorrectedFit(Fit):
     @property
     def interval_dof(self):
-        clusters = self.omega().clusters
+        clusters = self.require_score_variance().clusters
         return 1e13 if clusters is None else clusters - 1  # so many that t is the normal
 
 
@@ -40,7 +40,7 @@ def undo_panel_dof(monkeypatch):
     corrected = Fit.interval_dof.fget
 
     def as_released(fit):
-        return corrected(replace(fit, estimate=replace(fit.estimate, periods=None)))
+        return corrected(replace(fit, score_variance=replace(fit.score_variance, periods=None)))
 
     monkeypatch.setattr(Fit, "interval_dof", property(as_released))
 

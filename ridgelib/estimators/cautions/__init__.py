@@ -1,6 +1,6 @@
 """Signs that a fit cannot be trusted.
 
-Each of six files answers one question. The functions called below return a record from `findings`,
+Each file below answers one question. The functions called below return a record from `findings`,
 or None if all is well. `wording` turns those records into the sentences of `Summary.flags`.
 
 ================  ==================================================================================
@@ -47,7 +47,7 @@ def in_rows(
         dependence.serial_correlation(sample, first, fit, kind),
     ]
     by_ratio = None
-    if fit.estimate is not None:
+    if fit.score_variance is not None:
         found.append(regressors.too_few_rows(sample, first, fit))
         by_ratio = coverage.predict(sample, first, fit, kind)
     if by_ratio is not None:
@@ -58,7 +58,7 @@ def in_rows(
 def in_fit(fit: Fit, bound: Bound | None, ratio: float | Array) -> list[Finding]:
     """Return the findings that need no rows, given the intervals' bound and their ratio."""
     found: list[Finding | None] = [regressors.scales(fit)]
-    if fit.estimate is not None:
+    if fit.score_variance is not None:
         found += [
             regressors.collinearity(fit),
             tails.heavy_tails(fit, bound, ratio),

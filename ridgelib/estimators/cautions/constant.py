@@ -15,7 +15,7 @@ def shrunken_constant(data: Data, sample: Sample, fit: Fit) -> ShrunkenConstant 
     """Find a constant that needs penalised columns, in a fit that has no intercept of its own."""
     if data.has_intercept or fit.choice.ratio == 0 or _is_among_controls(sample):
         return None
-    if fit.estimate is None:
+    if fit.score_variance is None:
         involved = _in_wide_data(data.X, (sample.distinct or sample).n)
     else:
         involved = _in_tall_data(data, sample, fit)

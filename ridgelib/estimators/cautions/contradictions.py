@@ -70,10 +70,10 @@ def _rejects_bound(fit: Fit, stated: Bound) -> bool:
         b_hat, spectrum = fit.coordinates, np.ones_like(spectrum)
     if np.linalg.norm(b_hat) <= stated.radius * (1 + NEGLIGIBLE):
         return False
-    trace = fit.omega().noise.sum()
+    trace = fit.require_score_variance().noise.sum()
     if trace == 0:
         return True
-    dof = 1 / np.sum((fit.omega().penalised / trace) ** 2)
+    dof = 1 / np.sum((fit.require_score_variance().penalised / trace) ** 2)
     statistic = _squared_distance_to_ball(b_hat, spectrum, stated.radius) / trace
     return bool(special.fdtrc(dof, _variance_dof(fit), statistic) < _SIGNIFICANCE)
 
@@ -84,11 +84,11 @@ def _variance_dof(fit: Fit) -> float:
     A robust trace is Σᵢ hᵢeᵢ², for leverages hᵢ. Satterthwaite's (Σᵢhᵢ)²/Σᵢhᵢ² is at least p over
     the largest. Under HAC, runs of periods as long as the bandwidth count as clusters.
     """
-    omega, dof = fit.omega(), float(fit.interval_dof)
-    if omega.leverage:
-        return min(dof, len(omega.whitened) / omega.leverage)
-    if omega.periods is not None:
-        return min(dof, max(omega.periods / omega.bandwidth - 1, _LEAST_HAC_DOF))
+    score_variance, dof = fit.require_score_variance(), float(fit.interval_dof)
+    if score_variance.leverage:
+        return min(dof, len(score_variance.whitened) / score_variance.leverage)
+    if score_variance.periods is not None:
+        return min(dof, max(score_variance.periods / score_variance.bandwidth - 1, _LEAST_HAC_DOF))
     return dof
 
 

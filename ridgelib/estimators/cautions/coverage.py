@@ -1,6 +1,6 @@
 """Predict how often each slope's 95% interval covers, from X and the kind of Ω̂.
 
-A slope's noise is Σᵢ aᵢεᵢ, for weights aᵢ that are its loadings times the whitened row x̃ᵢ. Each Ω̂
+A slope's error is Σᵢ aᵢεᵢ, for weights aᵢ that are its loadings times the whitened row x̃ᵢ. Each Ω̂
 estimates the variance of that sum by Σ_g c_g (Σ_{i∈g} aᵢeᵢ)², with small-sample factors c_g, over
 groups g that are rows, clusters or runs of periods. Under independent normal errors, group g
 supplies v_g = ‖a_g‖² of the true variance. But the fit has absorbed part of those very errors, so
@@ -46,8 +46,8 @@ _BLIND = 0.5  # below this coverage, Ω̂ sees next to none of the noise
 # The screen's limit. A dummy for 7 rows has a leverage of 1/7, so that share = 6/7 and dof = 7. It
 # then covers P(|t₇| < 1.96 √(6/7)), or 89%, which is just where a caution starts.
 _HARMLESS_LEVERAGE = 0.15
-# Above this autocorrelation, the screen takes neighbouring rows of X as alike. At it, the noise in
-# Σ̂ is (1 + ρ²)/(1 − ρ²), or 1.08, times that of independent rows.
+# Above this autocorrelation, the screen takes neighbouring rows of X as alike. At it, Σ̂ has a
+# sampling variance (1 + ρ²)/(1 − ρ²), or 1.08, times that of independent rows.
 _PERSISTENT = 0.2
 # A Bartlett kernel of bandwidth b has 1.5T/b degrees of freedom, and two pooled cuts have 2T/b.
 _OVERLAP = 1.5 / 2
@@ -149,7 +149,7 @@ def predict(sample: Sample, first: FirstRows, fit: Fit, kind: Dependence) -> Cov
         grid=_grid(fit),
         on_grid=coverage[1:],
         cause=_cause(sample, fit, kind, error_variances),
-        hc3_would_help=rows_are_independent and fit.omega().leverage_power < 2,
+        hc3_would_help=rows_are_independent and fit.require_score_variance().leverage_power < 2,
     )
 
 
@@ -168,11 +168,13 @@ def _under_robust_errors(sample: Sample, fit: Fit, error_variances: Array) -> li
 
     There v_g = aᵢ²σᵢ², seen_g = v_g(1 − hᵢ) and c_g = factor/(1 − hᵢ)^power, for the leverages hᵢ.
     """
-    omega = fit.omega()
+    score_variance = fit.require_score_variance()
     # The small-sample factor makes up for the mean leverage, so the screen looks at the excess.
     # Even with none, Ω̂ has only so many degrees of freedom, which counts as one over that number.
     mean_leverage = sample.n_parameters / sample.n
-    largest = 1.0 if omega.leverage is None else omega.leverage  # a user's estimator may not say
+    largest = (
+        1.0 if score_variance.leverage is None else score_variance.leverage
+    )  # a user's estimator may not say
     excess = (largest * error_variances.max() - mean_leverage) / (1 - mean_leverage)
     if excess + 1 / sample.residual_dof <= _HARMLESS_LEVERAGE:
         return []
@@ -183,7 +185,11 @@ def _under_robust_errors(sample: Sample, fit: Fit, error_variances: Array) -> li
         variances = (block @ loadings.T) ** 2 * error_variances[rows, None]  # (rows, m)
         kept = 1 - row_squares(block)[:, None] / sample.n  # 1 − hᵢ
         rescaled_by = np.where(kept > NEGLIGIBLE, kept, 1)  # Ω̂ leaves out a row fitted exactly
-        sums.add(variances, variances * kept, omega.factor / rescaled_by**omega.leverage_power)
+        sums.add(
+            variances,
+            variances * kept,
+            score_variance.factor / rescaled_by**score_variance.leverage_power,
+        )
     return [sums.coverage(fit.interval_dof)]
 
 
@@ -203,7 +209,7 @@ def _under_hac(sample: Sample, first: FirstRows, fit: Fit, error_variances: Arra
     A Bartlett kernel is the mean over all ways to cut time into runs as long as its bandwidth. Two
     cuts, half a run apart, stand in for it.
     """
-    run = round(fit.omega().bandwidth)
+    run = round(fit.require_score_variance().bandwidth)
     cuts = [sample.period_codes // run]
     if run > 1:
         cuts.append((sample.period_codes + run // 2) // run)
@@ -256,7 +262,7 @@ def _in_groups(
                 squares, _ = _squares_and_absorbed(x, loadings, sample.n)
             totals = x.sum(axis=1) @ loadings.T
             variances = (1 - correlation) * squares + correlation * totals**2
-            sums.add(variances, variances * kept, fit.omega().factor)
+            sums.add(variances, variances * kept, fit.require_score_variance().factor)
     return sums.coverage(fit.interval_dof, _OVERLAP if len(cuts) > 1 else 1)
 
 
@@ -341,17 +347,17 @@ def _correlation_within(sample: Sample, codes: Codes) -> float:
 
 def _cause(sample: Sample, fit: Fit, kind: Dependence, error_variances: Array) -> Cause:
     """Return the key of the likeliest cause of a low coverage."""
-    omega = fit.omega()
-    if omega.clusters is not None and omega.clusters < _FEW_GROUPS:
+    score_variance = fit.require_score_variance()
+    if score_variance.clusters is not None and score_variance.clusters < _FEW_GROUPS:
         return "few clusters"
     if kind is Dependence.SERIAL:
         is_panel = sample.n_periods < sample.n
         if is_panel and sample.n_periods < _FEW_GROUPS:
             return "few periods"
-        if sample.n_periods < _PERIODS_PER_LAG * omega.bandwidth:
+        if sample.n_periods < _PERIODS_PER_LAG * score_variance.bandwidth:
             return "many lags"
     if kind is Dependence.HOMOSKEDASTIC or error_variances.var() > _UNEVEN:
         return "weights"
-    if omega.clusters is not None:
+    if score_variance.clusters is not None:
         return "effective clusters"
     return "effective periods" if kind is Dependence.SERIAL else "leverage"

@@ -25,7 +25,7 @@ from .first_rows import FirstRows
 _LAGS = (1, 4, 12)  # the next row, and the seasons of quarterly and monthly data
 # Step 1 makes up to six tests. Each has a level of 0.5%, so at most 3% of sound fits go on.
 _CRITICAL = 2.8
-# Step 2 only keeps clear noise out of an estimate, once step 1 has rejected. This value is tuned.
+# Step 2 only keeps chance terms out of an estimate, once step 1 has rejected. This value is tuned.
 _CRITICAL_ONCE_FOUND = 1.5
 _MATERIAL = 1.3  # times the variance: a 95% interval then covers 2Φ(1.96/√1.3) − 1, or 91%
 _LEAST_FACTOR = 0.25  # a few negative autocovariances overstate how far a variance can fall
@@ -44,7 +44,9 @@ def serial_correlation(
     """Find the coefficients whose ignored autocorrelation is significant, and large."""
     if not _is_testable(sample, fit, kind):
         return None
-    first_ignored = 1 + (fit.estimate.lags if fit.estimate else 0)  # HAC counts the lags before it
+    first_ignored = 1 + (
+        fit.score_variance.lags if fit.score_variance else 0
+    )  # HAC counts the lags before it
     candidates = sorted({max(lag, first_ignored) for lag in _LAGS})
     lags = [lag for lag in candidates if _is_correlated(first, fit.n, lag)]
     if not lags:
@@ -80,7 +82,7 @@ def _is_testable(sample: Sample, fit: Fit, kind: Dependence) -> bool:
     if sample.distinct is not None:  # copies are correlated, and have a caution of their own
         return False
     if kind is Dependence.SERIAL:  # in a panel, nearby rows need not be nearby periods
-        return fit.estimate is not None and sample.n_periods == sample.n
+        return fit.score_variance is not None and sample.n_periods == sample.n
     return True
 
 
@@ -128,8 +130,8 @@ def _variance_factors(
     scores = (first.x @ loadings.T) * first.residuals[:, None]  # (m, c)
     if fit.error_variance is None:  # X is wide, and the outcome stands in for the residuals
         scores -= scores.mean(axis=0)
-    if fit.estimate is not None and kind in (Dependence.SERIAL, Dependence.CLUSTERED):
-        reported = quadratic_forms(loadings, fit.estimate.whitened) / first.scale**2
+    if fit.score_variance is not None and kind in (Dependence.SERIAL, Dependence.CLUSTERED):
+        reported = quadratic_forms(loadings, fit.score_variance.whitened) / first.scale**2
     else:  # White's variance, from the same rows as the autocovariances, so that they compare
         reported = column_squares(scores) / len(scores)
     reported += NEGLIGIBLE
@@ -173,7 +175,7 @@ def _matters(factors: Array, fit: Fit, kind: Dependence) -> Mask:
     ratio_suffers = data_chose_ratio and is_wrong_on_average
     if ratio_suffers and kind is not Dependence.SERIAL:
         return np.asarray(is_too_low | is_too_high)
-    has_intervals = fit.estimate is not None
+    has_intervals = fit.score_variance is not None
     return np.asarray(is_too_low & has_intervals)
 
 
@@ -182,7 +184,7 @@ def _intercept_factor(first: FirstRows, fit: Fit, kind: Dependence, lags: list[i
 
     Beside fixed effects, the intercept is only one more of them.
     """
-    if fit.transform.means is None or fit.estimate is None or fit.effects.any():
+    if fit.transform.means is None or fit.score_variance is None or fit.effects.any():
         return 1.0
     loadings = fit.intercept_loadings()
     loadings /= np.abs(loadings).max()  # so that its squares stay finite

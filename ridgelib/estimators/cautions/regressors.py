@@ -17,7 +17,7 @@ def too_few_rows(sample: Sample, first: FirstRows, fit: Fit) -> TooFewRows | Non
     """Find fewer than ten effective rows for each penalised column, if Ω̂ chose the penalty.
 
     The effective rows are (n − q′)/τₓ. Here τₓ = (1 + ρ²)/(1 − ρ²) for the components' mean
-    autocorrelation ρ. It is rounded to one decimal, so that a ρ of mere noise makes it 1. Rows that
+    autocorrelation ρ. It is rounded to one decimal, so that a ρ due to chance makes it 1. Rows that
     have only been sorted count as independent.
     """
     if not fit.choice.tuned or sample.rank == 0:
@@ -39,8 +39,8 @@ def repeated_rows(sample: Sample, fit: Fit) -> RepeatedRows | None:
     distinct = sample.distinct
     if distinct is None:
         return None
-    has_no_noise = distinct.residual_dof > 0 and not distinct.residuals.any()
-    if has_no_noise:  # and so none to understate
+    is_perfect_fit = distinct.residual_dof > 0 and not distinct.residuals.any()
+    if is_perfect_fit:  # and so there is no error variance to understate
         return None
     return RepeatedRows(rows=sample.n, distinct=distinct.n, affects_penalty=fit.choice.tuned)
 

@@ -14,7 +14,7 @@ _MOVED = 0.2  # a repair that changes a variance by this share moves its standar
 
 def count_blind(fit: Fit, share: float = _QUIET) -> int:
     """Count the eigenvalues of Ω̂'s penalised block, whitened, that are below `share` × σ̂²."""
-    eigenvalues = np.linalg.eigvalsh(fit.omega().penalised)
+    eigenvalues = np.linalg.eigvalsh(fit.require_score_variance().penalised)
     return int(np.sum(eigenvalues < share * (fit.error_variance or 0)))
 
 
@@ -24,12 +24,12 @@ def blind_penalty(fit: Fit) -> BlindPenalty | None:
     The G clusters' scores add up to zero, so its rank should be min(r, G − 1). A two-way repair
     sets the negative eigenvalues to zero, and by chance about half may be negative.
     """
-    omega = fit.estimate
-    if not fit.choice.tuned or omega is None or omega.clusters is None:
+    score_variance = fit.score_variance
+    if not fit.choice.tuned or score_variance is None or score_variance.clusters is None:
         return None
     directions = len(fit.spectrum)
-    expected_rank = min(directions, omega.clusters - 1)
-    if omega.unrepaired is not None:
+    expected_rank = min(directions, score_variance.clusters - 1)
+    if score_variance.unrepaired is not None:
         expected_rank //= 2
     rank = directions - count_blind(fit, ZERO_VARIANCE)
     return BlindPenalty() if rank < expected_rank else None
@@ -37,12 +37,12 @@ def blind_penalty(fit: Fit) -> BlindPenalty | None:
 
 def repaired(fit: Fit, ratio: float | Array) -> Repaired | None:
     """Find the slopes, other than fixed effects, whose two-way variance a repair changed much."""
-    omega = fit.omega()
-    if omega.unrepaired is None:
+    score_variance = fit.require_score_variance()
+    if score_variance.unrepaired is None:
         return None
     loadings = fit.unit_loadings(ratio)
-    before = quadratic_forms(loadings, omega.unrepaired)
-    after = quadratic_forms(loadings, omega.whitened)
+    before = quadratic_forms(loadings, score_variance.unrepaired)
+    after = quadratic_forms(loadings, score_variance.whitened)
     has_moved = np.abs(after - before) > _MOVED * after
     columns = np.flatnonzero(has_moved & ~fit.effects)
     return Repaired(fit.names_of(columns)) if len(columns) else None
@@ -50,7 +50,7 @@ def repaired(fit: Fit, ratio: float | Array) -> Repaired | None:
 
 def negative_variances(fit: Fit, ratio: float | Array) -> Indices:
     """Return the slopes whose two-way variance was not positive until Ω̂ was repaired."""
-    unrepaired = fit.omega().unrepaired
+    unrepaired = fit.require_score_variance().unrepaired
     if unrepaired is None:
         return np.empty(0, np.intp)
     loadings = fit.unit_loadings(ratio)

@@ -29,28 +29,30 @@ def accepted(ratios: Array, errors: Array, n: int) -> Array:
     return np.asarray(ratios[errors <= errors.min() * (1 + _MARGIN / n)])
 
 
-def omega_if_tall(
-    sample: Sample, covariance: CovarianceEstimator, omega: ScoreVariance | None
+def score_variance_if_tall(
+    sample: Sample, covariance: CovarianceEstimator, score_variance: ScoreVariance | None
 ) -> ScoreVariance | None:
     """Return a robust Ω̂ if n > max(20,000, 4k²) and every leverage is below 0.3; otherwise None.
 
-    `omega` is the estimate under `covariance`, if it is at hand. A homoskedastic one says nothing
-    of the squared residuals, so HC1 is then computed instead.
+    `score_variance` is the estimate under `covariance`, if it is at hand. A homoskedastic one
+    says nothing of the squared residuals, so HC1 is then computed instead.
     """
     if sample.n <= max(_TALL, 4 * sample.k**2):
         return None
     if covariance.dependence is Dependence.HOMOSKEDASTIC:
-        omega = Robust().estimate(sample)
-    elif omega is None:
-        omega = covariance.estimate(sample)
-    return omega if (omega.leverage or 1) < _HIGH_LEVERAGE else None
+        score_variance = Robust().estimate(sample)
+    elif score_variance is None:
+        score_variance = covariance.estimate(sample)
+    return score_variance if (score_variance.leverage or 1) < _HIGH_LEVERAGE else None
 
 
-def leave_one_out_curve(sample: Sample, ratios: Array, tall_omega: ScoreVariance | None) -> Array:
+def leave_one_out_curve(
+    sample: Sample, ratios: Array, tall_score_variance: ScoreVariance | None
+) -> Array:
     """Return CV(λ), the mean squared leave-one-out error, at ascending `ratios`, (g,)."""
-    if tall_omega is None:
+    if tall_score_variance is None:
         return _interpolated_curve(sample, ratios)
-    return _first_order_curve(sample, ratios, tall_omega)
+    return _first_order_curve(sample, ratios, tall_score_variance)
 
 
 def _residual_sum_of_squares(sample: Sample, ratios: Array) -> Array:
@@ -60,7 +62,7 @@ def _residual_sum_of_squares(sample: Sample, ratios: Array) -> Array:
     return np.asarray(sample.residuals @ sample.residuals + from_shrinking)
 
 
-def _first_order_curve(sample: Sample, ratios: Array, omega: ScoreVariance) -> Array:
+def _first_order_curve(sample: Sample, ratios: Array, score_variance: ScoreVariance) -> Array:
     """Return CV(λ) ≈ (RSS(λ) + 2 Σ_{j≤r} κⱼΩ̂ⱼⱼ)/n, (g,), for a whitened robust Ω̂.
 
     It follows from 1/(1 − h)² ≈ 1 + 2h for ridge's leverages h = hᵢ(λ), as in the book's chapter on
@@ -68,7 +70,8 @@ def _first_order_curve(sample: Sample, ratios: Array, omega: ScoreVariance) -> A
     over the rows, which makes a fit at 100,000 rows about twice as fast.
     """
     kappa, _ = shrinkage(sample.regressors.spectrum, ratios)
-    return np.asarray(_residual_sum_of_squares(sample, ratios) + 2 * kappa @ omega.noise) / sample.n
+    optimism = 2 * kappa @ score_variance.noise
+    return np.asarray(_residual_sum_of_squares(sample, ratios) + optimism) / sample.n
 
 
 def _interpolated_curve(sample: Sample, ratios: Array) -> Array:

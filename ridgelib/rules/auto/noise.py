@@ -18,11 +18,11 @@ from .serial import serial_noise
 
 
 def noise_variances(
-    pilot: Pilot, dependence: Dependence, tall_omega: ScoreVariance | None = None
+    pilot: Pilot, dependence: Dependence, tall_score_variance: ScoreVariance | None = None
 ) -> Array:
     """Return νⱼ for the penalised components, (r,): a model's noise, times some safeguards.
 
-    Equations (2), (5), (6) and (7) stand below, and `tall_omega` is as in `heteroskedasticity`.
+    Equations (2), (5), (6) and (7) stand below. `heteroskedasticity` explains the last argument.
 
         homoskedastic:  (2)
         independent:    (2) × (6)
@@ -34,7 +34,7 @@ def noise_variances(
         case Dependence.HOMOSKEDASTIC:
             return independent_noise(pilot)[:rank]
         case Dependence.INDEPENDENT:
-            return independent_noise(pilot)[:rank] * heteroskedasticity(pilot, tall_omega)
+            return independent_noise(pilot)[:rank] * heteroskedasticity(pilot, tall_score_variance)
         case Dependence.SERIAL:
             return serial_noise(pilot)[:rank] * heteroskedasticity(pilot)
         case Dependence.CLUSTERED:
@@ -95,18 +95,18 @@ def clustered_noise(pilot: Pilot) -> Array:
     return np.asarray(np.maximum(noise, NEGLIGIBLE * variance))
 
 
-def heteroskedasticity(pilot: Pilot, tall_omega: ScoreVariance | None = None) -> float:
+def heteroskedasticity(pilot: Pilot, tall_score_variance: ScoreVariance | None = None) -> float:
     """Return the factor by which errors are larger in the rows of high leverage.
 
     It is the mean squared restored residual weighted by `Sample.leverages`, over the plain mean:
 
         (Σᵢ hᵢϱ̃ᵢ² / Σᵢ hᵢ) / (Σᵢ ϱ̃ᵢ² / n).                                                   (6)
 
-    On tall data ϱ̃ is nearly the OLS residual. Given their robust Ω̂, `tall_omega`, the factor is
+    On tall data ϱ̃ is nearly the OLS residual. Given their robust Ω̂, the factor is
     the mean of its r penalised diagonal entries over σ̂², which needs no pass over the rows.
     """
-    if tall_omega is not None:
-        return float(tall_omega.noise.mean()) / pilot.sample.error_variance
+    if tall_score_variance is not None:
+        return float(tall_score_variance.noise.mean()) / pilot.sample.error_variance
     squares, leverages = pilot.restored_residuals**2, pilot.sample.leverages
     return float(leverages @ squares / leverages.sum() / squares.mean())
 

@@ -68,14 +68,14 @@ class Auto(UsesCovariance):
         return self.choose(sample)[0]
 
     def choose(
-        self, sample: Sample, omega: ScoreVariance | None = None
+        self, sample: Sample, score_variance: ScoreVariance | None = None
     ) -> tuple[float, PosteriorRisk]:
         """Return the chosen ratio, and the risk that it minimises among the ratios allowed.
 
-        `omega` is this covariance's Ω̂ for the sample, if the caller has it. Only tall data use it.
+        `score_variance` is this covariance's Ω̂, if the caller has it. Only tall data use it.
         """
         if sample.distinct is not None:  # a copy of a row would seem to show that noise is absent
-            sample, omega = sample.distinct, None
+            sample, score_variance = sample.distinct, None
         sample = with_emptied_as_controls(sample)
         spectrum, z = sample.regressors.spectrum, sample.coordinates
         if sample.n - sample.n_controls < 2:
@@ -90,16 +90,16 @@ class Auto(UsesCovariance):
         ratios, estimator = ratio_grid(sample), self.estimator
         dependence = estimator.dependence
         if dependence in (Dependence.HOMOSKEDASTIC, Dependence.INDEPENDENT):
-            tall_omega = guard.omega_if_tall(sample, estimator, omega)
-            errors = guard.leave_one_out_curve(sample, ratios, tall_omega)
+            tall_score_variance = guard.score_variance_if_tall(sample, estimator, score_variance)
+            errors = guard.leave_one_out_curve(sample, ratios, tall_score_variance)
             pilot_ratio, allowed = ratios[errors.argmin()], guard.accepted(ratios, errors, sample.n)
         else:
-            tall_omega, allowed = None, ratios
+            tall_score_variance, allowed = None, ratios
             pilot_ratio = blocked_pilot_ratio(sample, ratios, dependence is Dependence.CLUSTERED)
 
         scale = max(np.abs(z).max(), np.abs(sample.residuals).max())  # so that squares stay finite
         pilot = Pilot(sample, pilot_ratio, scale)
-        noise = noise_variances(pilot, dependence, tall_omega)
+        noise = noise_variances(pilot, dependence, tall_score_variance)
         signal_shares, signal_variance = posterior(spectrum, z / scale, noise, pilot.dof)
         risk = PosteriorRisk(spectrum, z, signal_shares, signal_variance * scale**2)
         return float(allowed[risk.distance(allowed).argmin()]), risk

@@ -78,6 +78,7 @@ FACTS = [
     (findings.UnevenScales("age", "pay", 1234.4), {"age", "pay", "1234", "standardize"}),
     (findings.Collinear(4, 5, ["age", "pay"]), {"4", "5", "age", "pay"}),
     (findings.NearlyCollinear(), set()),
+    (findings.ShrunkenConstant(["age", "pay"], is_combination=True), {"age", "pay", "unpenalized"}),
     (findings.ShrunkenConstant(["const"]), {"const", "fit_intercept", "unpenalized"}),
 ]
 

@@ -158,7 +158,7 @@ def test_tall_data_get_the_same_choice_without_leverages(monkeypatch, signal, ta
     X = rng.standard_t(tails, (25_000, 20)) * np.geomspace(1, 10, 20)
     y = signal * X.sum(axis=1) + rng.normal(size=25_000) * (1 + np.abs(X[:, 0]))
     sample = rl.Sample.from_data(X, y, fit_intercept=True)
-    assert (guard.omega_if_tall(sample, Robust(), None) is not None) == (tails > 2)
+    assert (guard.score_variance_if_tall(sample, Robust(), None) is not None) == (tails > 2)
     quick = rl.rules.Auto()(sample)
     monkeypatch.setattr(guard, "_TALL", np.inf)
     assert abs(np.log(quick / rl.rules.Auto()(sample))) < 0.11  # one step of the grid
