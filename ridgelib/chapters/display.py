@@ -9,7 +9,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
-import sympy
 from IPython import display as ipython
 from matplotlib.figure import Figure
 
@@ -39,6 +38,8 @@ def listed(values: Iterable[object], spec: str = "") -> str:
 
 def equation(left: str, right: Any) -> None:
     """Show ``left = right``, with `left` in TeX and `right` a SymPy expression."""
+    import sympy  # here, so that a chapter with no algebra does not need it
+
     tex = sympy.latex(right)
     for sympys, ours in (("+ -", "-"), (r"\mathbb{I}", "I"), ("^{T}", r"^{\top}")):
         tex = tex.replace(sympys, ours)

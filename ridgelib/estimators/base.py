@@ -46,13 +46,17 @@ class TuningInputs(NamedTuple):
         return self.score_variance.noise
 
 
+def _routes_metadata() -> bool:
+    return bool(get_config().get("enable_metadata_routing"))  # scikit-learn 1.2 has no such option
+
+
 def _noticing_weights_passed_third(fit: _Method) -> _Method:
     """Wrap `fit`, to warn or refuse if a third positional argument looks like weights."""
 
     @wraps(fit)
     def checked(self: "BaseRidge", /, *arguments: Any, **named: Any) -> Any:
         clustered = resolve(self.covariance).dependence is Dependence.CLUSTERED
-        if len(arguments) == 3 and (clustered or get_config()["enable_metadata_routing"]):
+        if len(arguments) == 3 and (clustered or _routes_metadata()):
             check_not_weights(arguments[2], used=clustered)
         return fit(self, *arguments, **named)
 
@@ -390,7 +394,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
     def _if_used(self, labels: Any, name: str, covariance: str, used: bool) -> Any:
         """Return `labels` if the covariance uses them. Otherwise refuse them, or drop them."""
         # A search routes the same labels to its splitter and to every candidate.
-        if labels is not None and not used and not get_config()["enable_metadata_routing"]:
+        if labels is not None and not used and not _routes_metadata():
             hint = " Weights go by name, as sample_weight=." if name == "groups" else ""
             raise ValueError(
                 f"{name} would be ignored with covariance={self.covariance!r}; "

@@ -2,13 +2,13 @@
 
 import math
 import os
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
+import threadpoolctl
 
 
 @cache
@@ -32,9 +32,13 @@ def keep_freed_memory() -> None:
     np.empty(30_000_000, dtype=np.uint8)
 
 
-_thread_pools = cache(ThreadpoolController)  # scanning the loaded libraries takes milliseconds
+@cache
+def _thread_pools() -> Any:
+    return threadpoolctl.ThreadpoolController()  # scanning the loaded libraries takes milliseconds
 
 
 def one_blas_thread() -> Any:
     """Return a context in which linear algebra uses one thread."""
+    if not hasattr(threadpoolctl, "ThreadpoolController"):  # version 2; the limit only saves time
+        return nullcontext()
     return _thread_pools().limit(limits=1, user_api="blas")

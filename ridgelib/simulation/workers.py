@@ -128,7 +128,8 @@ def _in_parallel(
 ) -> Generator[Any, None, None]:
     """Yield the task's result for each batch in order, holding only a few at a time."""
     options = {"n_jobs": n_jobs, "batch_size": 1, "max_nbytes": None}
-    if joblib.parallel.get_active_backend()[0].supports_return_generator:
+    backend = joblib.parallel.get_active_backend()[0]
+    if getattr(backend, "supports_return_generator", False):  # none does before joblib 1.3
         parallel = joblib.Parallel(return_as="generator", **options)
         yield from parallel(map(joblib.delayed(task), batches))
         return
