@@ -11,7 +11,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .._basics import checks
-from .display import publish, say, show
+from . import leftovers
+from .display import listed, publish, say, show
 from .evidence import UNDECIDED
 
 Record = dict[str, str]
@@ -37,7 +38,7 @@ class Claims:
     when the environment sets RIDGELIB_STRICT. Otherwise a reader is experimenting, and the check
     reports that the claim no longer applies, or that the run is too short to tell. A proof stands
     either way. The chapter's fixed text cannot follow such a change, so it is marked: once at the
-    top, and in each caption and verdict.
+    top, and in each caption and verdict. A cell that uses an old result gets no verdict.
 
     Parameters
     ----------
@@ -86,10 +87,15 @@ class Claims:
         title, changes = f"{VERDICTS[verdict]} {scope}".strip(), self._changes()
         is_ours = verdict in ("note", "ours")
         witness = "Evidence" if is_ours else "Our check" if verdict == "proved" else "We find"
-        is_strict = not changes or os.environ.get("RIDGELIB_STRICT")
-        if is_strict and not (applies and all(evidence)):
+        is_old = bool(leftovers.in_this_cell)
+        if is_old:
+            found = f"{found} It used the old {listed(leftovers.in_this_cell)}."
+        is_strict = not (changes or is_old) or os.environ.get("RIDGELIB_STRICT")
+        if is_strict and (is_old or not (applies and all(evidence))):
             raise AssertionError(f"Expected '{title}' for: {says}\nThis run found: {found}")
-        if changes:
+        if is_old:
+            verdict, title, witness = "open", "Not tested: the results are old", "An earlier run"
+        elif changes:
             verdict, title = self._judge_rerun(verdict, title, evidence, applies)
             witness = "Your run"
         self._warn_if_stale()
@@ -121,7 +127,9 @@ class Claims:
     def show(self, figure: Figure, name: str, *, caption: str, alt: str) -> None:
         """Show a figure as `display.show` does, and mark its caption if a parameter has changed."""
         self._warn_if_stale()
-        if changes := self._changes():
+        if leftovers.in_this_cell:
+            caption = f"Drawn from old results. At the book's values the caption reads: {caption}"
+        elif changes := self._changes():
             caption = f"Drawn with {changes}. At the book's values the caption reads: {caption}"
         show(figure, name, caption=caption, alt=alt)
 
