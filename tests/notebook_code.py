@@ -1,16 +1,17 @@
 """Read a chapter's cells, and borrow a function from it without running the chapter."""
 
 import ast
-import json
 from pathlib import Path
+
+from reading import read_notebook
 
 BOOK = Path(__file__).parents[1] / "book"
 
 
 def sources(page, kind):
     """Return the text of each of a page's cells of one kind."""
-    cells = json.loads((BOOK / f"{page}.ipynb").read_text(encoding="utf-8"))["cells"]
-    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == kind]
+    cells = read_notebook(BOOK / f"{page}.ipynb").cells
+    return [cell.source for cell in cells if cell.cell_type == kind]
 
 
 def defined_in(page, *names, **namespace):

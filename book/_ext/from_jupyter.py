@@ -7,11 +7,12 @@
 """
 
 import re
+from pathlib import Path
 from typing import Any
 
 import nbformat
 from myst_parser.mdit_to_docutils.base import default_slugify
-from solutions import with_solutions
+from solutions import read_with_solutions
 from sphinx.application import Sphinx
 
 # A link to a page of the book, to a section, or to both.
@@ -27,22 +28,25 @@ def site_anchor(section: str | None) -> str:
     return f"#{default_slugify(section)}" if section else ""
 
 
+def with_the_sites_parts(markdown: str) -> str:
+    """Return the text with what is marked for the site, and without what is marked against it."""
+    return ONLY_ON_THE_SITE.sub(r"\1", _NOT_ON_THE_SITE.sub("", markdown))
+
+
 def for_the_site(markdown: str) -> str:
     """Return a page or a cell as the site should read it."""
 
     def relink(link: re.Match[str]) -> str:
         return f"[{link['text']}]({link['page'] or ''}{site_anchor(link['section'])})"
 
-    markdown = _NOT_ON_THE_SITE.sub("", markdown)
-    markdown = ONLY_ON_THE_SITE.sub(r"\1", markdown)
-    return LINK.sub(relink, markdown)
+    return LINK.sub(relink, with_the_sites_parts(markdown))
 
 
 def _rewrite(app: Sphinx, docname: str, source: list[str]) -> None:
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         source[0] = for_the_site(source[0])
         return
-    notebook = with_solutions(nbformat.reads(source[0], as_version=4))
+    notebook = read_with_solutions(Path(app.env.doc2path(docname)))
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = for_the_site(cell.source)
@@ -51,5 +55,5 @@ def _rewrite(app: Sphinx, docname: str, source: list[str]) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the rewrite."""
-    app.connect("source-read", _rewrite)
+    app.connect("source-read", _rewrite, priority=100)  # the other hooks get what this one read
     return {"parallel_read_safe": True}

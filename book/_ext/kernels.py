@@ -56,18 +56,25 @@ def run_side_by_side(
 def _run(client: NotebookClient, path: Path, cores: int) -> float:
     """Execute a notebook and return the seconds that it took, or fail with its name."""
     start = time.perf_counter()
-    environment = os.environ | dict.fromkeys(_CORE_LIMITS, str(cores))
     is_short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_FOLDER
     try:
         # Over TCP, each kernel would print a warning about encryption.
         with tempfile.TemporaryDirectory(dir=None if is_short else "/tmp") as sockets:
             client.config = Config({"KernelManager": {"transport": "ipc", "ip": f"{sockets}/k"}})
-            client.execute(cwd=path.parent, env=environment)
+            client.execute(cwd=path.parent, env=_environment(cores, sockets))
     except (CellExecutionError, CellTimeoutError, RuntimeError) as error:  # the last: a dead kernel
         raise NotebookError(f"{path} failed.\n{error}") from None
     finally:
         atexit.unregister(client._cleanup_kernel)  # left behind if the kernel died as it started
     return time.perf_counter() - start
+
+
+def _environment(cores: int, scratch: str) -> dict[str, str]:
+    """Return a kernel's variables: its share of the cores, and none of the builder's own style."""
+    environment = os.environ | dict.fromkeys(_CORE_LIMITS, str(cores))
+    environment.pop("MPLBACKEND", None)
+    # A personal matplotlibrc would change the figures, and so could an IPython profile.
+    return environment | {"MATPLOTLIBRC": os.devnull, "IPYTHONDIR": scratch}
 
 
 def _stop(runs: list[Future], clients: list[NotebookClient]) -> None:

@@ -5,6 +5,7 @@ import importlib
 import os
 import shutil
 import sys
+from collections.abc import Iterator
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
@@ -13,16 +14,27 @@ from jupyter_cache import get_cache
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+_NOT_FOR_CHAPTERS = {"_ext", "_static", "_templates", "_tools", "__pycache__"}
+
 
 def source_fingerprint(root: Path) -> str:
     """Return a hash of everything outside a notebook that can change its results."""
     digest = hashlib.sha256(b"strict" if os.environ.get("RIDGELIB_STRICT") else b"")
     installed = sorted({f"{package.name} {package.version}" for package in distributions()})
     digest.update(repr([sys.version, installed]).encode())
-    sources = [*root.glob("*.txt"), *root.glob("ridgelib/**/*.py"), *root.glob("book/*.py")]
-    for path in sorted(sources):
-        digest.update(path.read_bytes())
+    for path in sorted([*root.glob("*.txt"), *_inputs(root / "ridgelib"), *_inputs(root / "book")]):
+        contents = hashlib.sha256(path.read_bytes()).hexdigest()
+        digest.update(repr([path.relative_to(root).as_posix(), contents]).encode())
     return digest.hexdigest()[:16]
+
+
+def _inputs(folder: Path) -> Iterator[Path]:
+    """Yield each file that a chapter might import or read, which is any but a page."""
+    for path in folder.glob("[!.]*"):
+        if path.is_dir() and path.name not in _NOT_FOR_CHAPTERS:
+            yield from _inputs(path)
+        elif path.is_file() and path.suffix not in (".ipynb", ".md"):
+            yield path
 
 
 def prepare_cache(cache: Path) -> None:
@@ -56,7 +68,7 @@ def repository_options(url: str, branch: str) -> dict[str, Any]:
 
 
 def _configure(app: Sphinx, config: Config) -> None:
-    # A new cache for each state of ridgelib: editing prose is quick, and no result is stale.
+    # A new cache for each state of the inputs: editing prose is quick, and no result is stale.
     cache = Path(app.outdir).parent / "executed" / source_fingerprint(Path(app.srcdir))
     prepare_cache(cache)
     # The first import lists the system's fonts and may say so, which must not be in a chapter.

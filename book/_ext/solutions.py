@@ -9,6 +9,7 @@ from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
+from reading import read_notebook
 
 OPENING = '<details class="fold"><summary>Solution'
 CODE = re.compile(r"^```python\n(.*?)\n```$", re.MULTILINE | re.DOTALL)
@@ -35,4 +36,4 @@ def with_solutions(notebook: NotebookNode) -> NotebookNode:
 
 def read_with_solutions(path: Path) -> NotebookNode:
     """Read a chapter, ready to be run with its solutions."""
-    return with_solutions(nbformat.read(path, as_version=4))
+    return with_solutions(read_notebook(path))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import nbformat
 from contents import notebooks
+from reading import read_notebook
 
 HEADING = "# The chain so far, copied from the earlier chapters so that this one runs alone."
 
@@ -20,7 +21,7 @@ def tagged(notebook: nbformat.NotebookNode, tag: str) -> list[nbformat.NotebookN
 
 def links(path: Path) -> list[str]:
     """Return the code of each link of the chain that a page shows."""
-    cells = tagged(nbformat.read(path, as_version=4), "chain")
+    cells = tagged(read_notebook(path), "chain")
     return [cell.source.split("\nequation(")[0].strip() for cell in cells]
 
 
@@ -42,7 +43,7 @@ def copy_for(path: Path) -> str:
 def main() -> None:
     """Bring every copy up to date."""
     for path in notebooks():
-        notebook = nbformat.read(path, as_version=4)
+        notebook = read_notebook(path)
         for cell in tagged(notebook, "chain-so-far"):
             cell.source = copy_for(path)
             nbformat.write(notebook, path)

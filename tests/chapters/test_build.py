@@ -1,21 +1,27 @@
 """The machinery that runs, caches and links the notebooks."""
 
+import json
 import re
 import signal
 import subprocess
 import sys
 import tempfile
 import time
+from types import SimpleNamespace
 
+import from_jupyter
 import joblib
 import nbformat
 import psutil
 import pytest
+import theorems
 from contents import ROOT
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
+from reading import read_notebook
 from side_by_side import run_all
 from site_settings import prepare_cache, repository_options, source_fingerprint
+from solutions import OPENING
 from sphinx.errors import ExtensionError
 
 
@@ -27,6 +33,30 @@ def test_a_change_to_the_library_discards_executed_notebooks(tmp_path):
         (tmp_path / "ridgelib/theory.py").write_text(source)
         fingerprints.add(source_fingerprint(tmp_path))
     assert len(fingerprints) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "matters"),
+    [
+        ("book/part/table.csv", True),
+        ("book/part/helper.py", True),
+        ("book/part/_data/table.parquet", True),
+        ("book/part/page.md", False),
+        ("book/part/other.ipynb", False),
+        ("book/part/__pycache__/helper.pyc", False),
+        ("book/part/.ipynb_checkpoints/helper.py", False),
+        ("book/_static/book.css", False),
+    ],
+)
+def test_so_does_a_change_to_a_file_beside_a_chapter(tmp_path, name, matters):
+    path, fingerprints = tmp_path / name, {source_fingerprint(tmp_path)}
+    path.parent.mkdir(parents=True)
+    for text in ("1", "2"):
+        path.write_text(text)
+        fingerprints.add(source_fingerprint(tmp_path))
+    path.rename(path.with_stem("renamed"))
+    fingerprints.add(source_fingerprint(tmp_path))
+    assert len(fingerprints) == (4 if matters else 1)
 
 
 def test_another_python_or_package_version_discards_them_too(tmp_path, monkeypatch):
@@ -143,3 +173,54 @@ def test_a_long_temporary_folder_does_no_harm(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     run_all([notebook_of(tmp_path / "good.ipynb", "1")], tmp_path / "cache", timeout=60)
     assert len(get_cache(tmp_path / "cache").list_cache_records()) == 1
+
+
+def test_the_builders_own_plot_style_does_not_reach_a_chapter(tmp_path, monkeypatch):
+    style = tmp_path / "style/matplotlibrc"
+    profile = tmp_path / "ipython/profile_default/startup/style.py"
+    for path, text in [
+        (style, "axes.grid: True"),
+        (profile, "import matplotlib; matplotlib.rcParams['axes.grid'] = True"),
+    ]:
+        path.parent.mkdir(parents=True)
+        path.write_text(text)
+    monkeypatch.setenv("MATPLOTLIBRC", str(style))
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    code = "import matplotlib; assert not matplotlib.rcParams['axes.grid']"
+    run_all([notebook_of(tmp_path / "plain.ipynb", code)], tmp_path / "cache", timeout=60)
+    assert len(get_cache(tmp_path / "cache").list_cache_records()) == 1
+
+
+def saved_elsewhere(path, minor):
+    """Write a chapter with CR LF, no cell ids, and another kernel's name."""
+    theorem = "> **Theorem 1 (Title).**\n> It is so."
+    solution = f"{OPENING}</summary>\n\n```python\nassert 1 > 2\n```\n\n</details>"
+    lines = [text.replace("\n", "\r\n").splitlines(keepends=True) for text in (theorem, solution)]
+    cells = [{"cell_type": "markdown", "metadata": {}, "source": each} for each in lines]
+    metadata = {"kernelspec": {"name": "conda-base-py", "display_name": "base"}}
+    saved = {"nbformat": 4, "nbformat_minor": minor, "metadata": metadata, "cells": cells}
+    path.write_text(json.dumps(saved))
+    return path
+
+
+@pytest.mark.parametrize("minor", range(5))
+def test_a_chapter_from_another_editor_keeps_its_theorem(tmp_path, minor):
+    path = saved_elsewhere(tmp_path / "colab.ipynb", minor)
+    app, source = SimpleNamespace(env=SimpleNamespace(doc2path=lambda _: path)), [path.read_text()]
+    for extension in (from_jupyter, theorems):
+        extension._rewrite(app, "colab", source)
+    notebook = nbformat.reads(source[0], as_version=4)
+    nbformat.validate(notebook)
+    assert notebook.cells[0].source.startswith(":::{prf:theorem} Title\n")
+
+
+def test_its_solution_is_still_checked(tmp_path):
+    with pytest.raises(ExtensionError, match=r"(?s)colab\.ipynb failed.*AssertionError"):
+        run_all([saved_elsewhere(tmp_path / "colab.ipynb", 0)], tmp_path / "cache", timeout=60)
+
+
+@pytest.mark.parametrize("text", ["<<<<<<< HEAD", "[]", '{"nbformat": 3, "metadata": {}}'])
+def test_a_file_that_is_no_notebook_is_named(tmp_path, text):
+    (tmp_path / "broken.ipynb").write_text(text)
+    with pytest.raises(ValueError, match=r"broken\.ipynb is not a notebook"):
+        read_notebook(tmp_path / "broken.ipynb")

@@ -12,6 +12,7 @@ import nbformat
 import pytest
 from contents import notebooks, pages, parts
 from from_jupyter import LINK, ONLY_ON_THE_SITE
+from reading import read_notebook
 from solutions import OPENING, is_solution, read_with_solutions
 
 ROOT = Path(__file__).parents[2]
@@ -143,7 +144,7 @@ def test_a_display_in_a_quotation_stands_on_one_line(cells):
 
 @pytest.mark.parametrize("notebook", notebooks(), ids=lambda path: path.stem)
 def test_each_exercise_has_a_cell_to_work_in_and_a_folded_solution(notebook):
-    cells = nbformat.read(notebook, as_version=4).cells
+    cells = read_notebook(notebook).cells
     starts = [j for j, cell in enumerate(cells) if "## Exercises" in cell.source]
     exercises = cells[starts[0] :] if starts else []
     triples = zip(exercises[::3], exercises[1::3], exercises[2::3], strict=True)
