@@ -32,7 +32,7 @@ jobs:
       - run: make test
       - id: pages # its address lets a downloaded notebook find the library and the other chapters
         if: github.event_name == 'push'
-        uses: actions/configure-pages@v5
+        uses: actions/configure-pages@v6
       - run: make book test-site
         env:
           BOOK_SITE_URL: ${{ steps.pages.outputs.base_url }}
