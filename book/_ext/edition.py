@@ -2,15 +2,18 @@
 
 The edition is the sources, with the results of the build's own run. These are all its rules.
 
-- `notebooks/` has each chapter as a single download, the library's wheel, and a zip of them all.
-- A first cell, `first_cell.py`, installs what the chapter needs. It knows the wheel's published
-  address only if the build was given the site's, in BOOK_SITE_URL.
+- `notebooks/` has a zip of the chapters and the library's wheel.
+- Only if the build was given the site's address, in BOOK_SITE_URL, can a notebook find the library
+  alone. Each is then also a single download. It finds the wheel through `wheels.html`, whose
+  address is the same in every release.
+- A first cell, `first_cell.py`, adds what the chapter imports.
 - A solution's results go inside its fold, and an output loses the form that only the site reads.
 - In the zip, chapters link to each other. A single download has no neighbours, so it links to the
-  site, or to nothing if the address is unknown. The pages that are not notebooks are fuller on the
-  site, so the zip links to them there if it can, and otherwise to its own copies.
+  site. The pages that are not notebooks are fuller on the site, so the zip links to them there if
+  it can, and otherwise to its own copies, which `zip_pages.py` writes.
 """
 
+import copy
 import html
 import os
 import posixpath
@@ -22,15 +25,18 @@ from typing import Any
 
 import nbformat
 from docutils import nodes
-from from_jupyter import LINK, ONLY_ON_THE_SITE, site_anchor
+from first_cell import fingerprint_in
+from from_jupyter import LINK, site_anchor
 from hatchling.builders.wheel import WheelBuilder
 from jupyter_cache import get_cache
 from nbformat import NotebookNode
+from packaging.requirements import Requirement
+from reading import read_notebook
 from solutions import CODE, is_solution, with_solutions
 from sphinx.application import Sphinx
+from zip_pages import page_for_the_zip
 
-FOLDER, ZIP = "notebooks", "ridge-book"
-_IMPORTED_BY_RIDGELIB_CHAPTERS = {"matplotlib", "sympy"}
+FOLDER, ZIP, INDEX = "notebooks", "ridge-book", "wheels.html"
 
 
 def write(root: Path, pages: list[Path], cache: Path, site: Path, address: str) -> None:
@@ -42,36 +48,63 @@ def write(root: Path, pages: list[Path], cache: Path, site: Path, address: str) 
     folder = site / FOLDER
     folder.mkdir(parents=True, exist_ok=True)
     (wheel,) = map(Path, WheelBuilder(str(root)).build(directory=folder, versions=["standard"]))
+    _publish(wheel)
     project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    chapters = [root / "book" / page for page in pages if page.suffix == ".ipynb"]
+    runs = {chapter: _executed(read_notebook(chapter), cache) for chapter in chapters}
 
     with zipfile.ZipFile(folder / f"{ZIP}.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(wheel, f"{ZIP}/{wheel.name}")
         for page in pages:
-            source = (root / "book" / page).read_text(encoding="utf-8")
+            source = root / "book" / page
             if page.suffix == ".md":
-                text = _relinked(ONLY_ON_THE_SITE.sub("", source), page, address, in_zip=True)
+                text = _relinked(page_for_the_zip(source, runs), page, address, in_zip=True)
                 archive.writestr(f"{ZIP}/{page}", text)
                 continue
-            notebook = nbformat.reads(source, as_version=4)
-            _add_results(notebook, _executed(notebook, cache))
-            notebook.cells.insert(0, _first_cell(notebook, project, wheel.name, address))
+            notebook = read_notebook(source)
+            first_cell = _first_cell(requirements_of(notebook, project), wheel, address)
+            _add_results(notebook, copy.deepcopy(runs[source]))
+            notebook.cells.insert(0, first_cell)
             archive.writestr(f"{ZIP}/{page}", _text(notebook, page, address, in_zip=True))
-            (folder / page).parent.mkdir(exist_ok=True)
-            (folder / page).write_text(_text(notebook, page, address, in_zip=False), "utf-8")
+            if address:
+                (folder / page).parent.mkdir(exist_ok=True)
+                (folder / page).write_text(_text(notebook, page, address, in_zip=False), "utf-8")
 
 
-def _first_cell(notebook: NotebookNode, project: dict, wheel: str, address: str) -> NotebookNode:
-    """Return the cell that installs ridgelib, and the extras that this chapter imports."""
-    text = "\n".join(cell.source for cell in notebook.cells)
-    imported = set(re.findall(r"^\s*(?:import|from) (\w+)", text, re.MULTILINE))
-    requirements = [f"ridgelib>={project['version']}"]
-    for requirement in project["optional-dependencies"]["chapters"]:
-        if re.match(r"\w+", requirement)[0] in imported | _IMPORTED_BY_RIDGELIB_CHAPTERS:
-            requirements.append(requirement)
-    published = address and f"{address}{FOLDER}/{wheel}"
-    function = Path(__file__).with_name("first_cell.py").read_text(encoding="utf-8")
-    arguments = f"    {requirements=},\n    {wheel=},\n    address={published!r},\n"
-    source = f"{function}\n\ninstall_what_is_missing(\n{arguments})"
+def requirements_of(notebook: NotebookNode, project: dict) -> list[str]:
+    """Return the project's requirement for each package that a chapter imports, even indirectly."""
+    cells = with_solutions(notebook).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    modules = re.findall(r"^\s*(?:import|from) (\w+)", code, re.MULTILINE)
+    imported = {module.replace("sklearn", "scikit-learn") for module in modules}
+    if "ridgelib" in imported:
+        imported |= {Requirement(each).name for each in project["dependencies"]}
+    if "ridgelib.chapters" in code:
+        imported.add("matplotlib")
+    if re.search(r"\bequation\(", code):
+        imported.add("sympy")
+    library = f"ridgelib>={project['version']}"
+    declared = [library, *project["dependencies"], *project["optional-dependencies"]["chapters"]]
+    return [each for each in declared if Requirement(each).name in imported]
+
+
+def _publish(wheel: Path) -> None:
+    """Name the wheel on a page that pip can read."""
+    link = f'<a href="{wheel.name}">{wheel.name}</a>'
+    wheel.with_name(INDEX).write_text(f"<!DOCTYPE html>\n{link}\n", encoding="utf-8")
+
+
+def _first_cell(requirements: list[str], wheel: Path, address: str) -> NotebookNode:
+    """Return the cell that gets a reader's Python ready for a chapter."""
+    arguments = {
+        "requirements": requirements,
+        "wheel": wheel.name,
+        "fingerprint": fingerprint_in([str(wheel)]),
+        "index": address and f"{address}{FOLDER}/{INDEX}",
+    }
+    functions = Path(__file__).with_name("first_cell.py").read_text(encoding="utf-8")
+    lines = "".join(f"    {name}={value!r},\n" for name, value in arguments.items())
+    source = f"{functions}\n\nprepare_this_python(\n{lines})"
     folded = {"jupyter": {"source_hidden": True}}
     return nbformat.v4.new_code_cell(source, id="install", metadata=folded)
 
@@ -111,11 +144,11 @@ def _as_markdown(output: NotebookNode) -> str:
 
 def _text(notebook: NotebookNode, page: Path, address: str, *, in_zip: bool) -> str:
     """Return a notebook's file, with its links made to work from where it will be."""
-    copy = nbformat.from_dict(notebook)
-    for cell in copy.cells:
+    relinked = nbformat.from_dict(notebook)
+    for cell in relinked.cells:
         if cell.cell_type == "markdown":
             cell.source = _relinked(cell.source, page, address, in_zip=in_zip)
-    return nbformat.writes(copy)
+    return nbformat.writes(relinked)
 
 
 def _relinked(markdown: str, page: Path, address: str, *, in_zip: bool) -> str:
@@ -123,8 +156,6 @@ def _relinked(markdown: str, page: Path, address: str, *, in_zip: bool) -> str:
         target = link["page"]
         if target is None or (in_zip and (target.endswith(".ipynb") or not address)):
             return link[0]
-        if not address:
-            return link["text"]
         path = posixpath.normpath(Path("book", page.parent, target).with_suffix(".html"))
         return f"[{link['text']}]({address}{path}{site_anchor(link['section'])})"
 
@@ -157,6 +188,10 @@ def _source(app: Sphinx, docname: str) -> Path:
 def _offer_download(app: Sphinx, docname: str, _: str, context: dict, doctree: Any) -> None:
     if doctree and _source(app, docname).suffix == ".ipynb":
         context["notebook"] = f"{FOLDER}/{_source(app, docname).as_posix()}"
+        context["notebook_label"] = "Download this notebook"
+        if not _address():
+            context["notebook"] = f"{FOLDER}/{ZIP}.zip"
+            context["notebook_label"] += ", in the zip of all chapters"
 
 
 def _say_how_to_run(app: Sphinx, doctree: nodes.document, docname: str) -> None:

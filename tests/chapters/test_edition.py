@@ -1,59 +1,58 @@
-"""The first cell of a downloaded chapter, and its links."""
+"""What a downloaded chapter asks for, its links, and the zip's other pages."""
 
-import subprocess
+import json
+import tomllib
 from pathlib import Path
-from types import SimpleNamespace
 
 import edition
 import pytest
-from first_cell import install_what_is_missing
+from bs4 import BeautifulSoup
+from contents import ROOT
+from markdown_it import MarkdownIt
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from packaging.requirements import Requirement
+from zip_pages import page_for_the_zip
 
-WHEEL = "ridgelib-99-py3-none-any.whl"
 SITE = "https://example.invalid/book/"
+LIBRARY = {"ridgelib", "numpy", "scipy", "scikit-learn", "joblib", "threadpoolctl", "tqdm"}
 
 
-@pytest.fixture
-def asked_for(tmp_path, monkeypatch):
-    """What pip is asked to install, from a chapter's folder."""
-    wanted = []
-
-    def pip(command, **_):
-        wanted.extend(command[command.index("--quiet") + 1 :])
-        return SimpleNamespace(returncode=0)
-
-    (tmp_path / "part").mkdir()
-    monkeypatch.chdir(tmp_path / "part")
-    monkeypatch.setattr(subprocess, "run", pip)
-    return wanted
-
-
-def test_it_does_nothing_when_nothing_is_missing(asked_for, capsys):
-    install_what_is_missing(["ridgelib>=0.1", "sympy>=1"], WHEEL, "")
-    assert (asked_for, capsys.readouterr().out) == ([], "")
+@pytest.mark.parametrize(
+    ("code", "expected"),
+    [
+        ("import numpy as np\nimport re", {"numpy"}),
+        ("from sklearn.linear_model import Ridge", {"scikit-learn"}),
+        ("import ridgelib as rl\nimport pandas", LIBRARY | {"pandas"}),
+        ("from ridgelib.chapters import table", LIBRARY | {"matplotlib"}),
+        ("from ridgelib.chapters import *\nequation('x', 1)", LIBRARY | {"matplotlib", "sympy"}),
+    ],
+)
+def test_a_chapter_asks_only_for_what_it_imports(code, expected):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    notebook = new_notebook(cells=[new_markdown_cell("from arch to arch"), new_code_cell(code)])
+    asked = edition.requirements_of(notebook, project)
+    assert {Requirement(each).name for each in asked} == expected
 
 
-def test_it_prefers_the_wheel_in_the_zip_and_replaces_what_is_too_old(asked_for, tmp_path):
-    (tmp_path / WHEEL).touch()
-    install_what_is_missing(["ridgelib>=99", "sympy>=99", "numpy>=1"], WHEEL, SITE + WHEEL)
-    assert asked_for == [str(tmp_path / WHEEL), "sympy>=99"]
-
-
-def test_it_falls_back_on_the_published_wheel(asked_for):
-    install_what_is_missing(["ridgelib>=99"], WHEEL, SITE + WHEEL)
-    assert asked_for == [SITE + WHEEL]
-
-
-def test_with_neither_it_says_where_to_get_one_and_asks_no_index(asked_for):
-    with pytest.raises(RuntimeError, match="links to a zip"):
-        install_what_is_missing(["sympy>=99", "ridgelib>=99"], WHEEL, "")
-    assert asked_for == []
+def test_the_zips_scorecard_has_a_table_whose_words_stay_text(tmp_path):
+    words = "a | b <i>c</i> *d* $e$ &amp; [f](g)"
+    claim = {"title": "Differs", "where": "", "speaker": "We say", "says": words, "found": "3"}
+    box = json.dumps([claim | {"verdict": "differs"}, claim | {"verdict": "note"}])
+    output = new_output("display_data", {"text/markdown": f"```{{claims}}\n{box}\n```"})
+    run = new_notebook(cells=[new_markdown_cell("# Title"), new_code_cell(outputs=[output])])
+    page = tmp_path / "part/page.md"
+    page.parent.mkdir()
+    page.write_text("<!-- on the site\n```{scorecard} proved differs\n```\n-->\n")
+    text = page_for_the_zip(page, {tmp_path / "chapter.ipynb": run})
+    shown = BeautifulSoup(MarkdownIt().enable("table").render(text), "html.parser")
+    assert [cell.get_text() for cell in shown.select("td")] == [words, "3", "Differs"]
+    assert shown.a["href"] == "../chapter.ipynb"
 
 
 @pytest.mark.parametrize(
     ("address", "in_zip", "expected"),
     [
         ("", True, "[a](../x.ipynb#The-race) [b](y.md) [c](#Here)"),
-        ("", False, "a b [c](#Here)"),
         (SITE, True, f"[a](../x.ipynb#The-race) [b]({SITE}book/part/y.html) [c](#Here)"),
         (SITE, False, f"[a]({SITE}book/x.html#the-race) [b]({SITE}book/part/y.html) [c](#Here)"),
     ],

@@ -16,6 +16,7 @@ import nbformat
 import pytest
 from contents import ROOT, notebooks
 from from_jupyter import LINK
+from markdown_it import MarkdownIt
 from nbclient import NotebookClient
 
 pytestmark = pytest.mark.site
@@ -77,7 +78,8 @@ def test_a_chapter_runs_from_the_zip_with_only_ipykernel(unzipped, python_with):
     assert "Installing ridgelib" in run(unzipped / THEORY)
     packages = installed(python)
     assert "jupyterlab" not in packages
-    assert run(unzipped / THEORY) == ""
+    first_cell = nbformat.read(unzipped / THEORY, as_version=4).cells[0].source
+    assert subprocess.check_output([python, "-c", first_cell], cwd=unzipped) == b""
     assert installed(python) == packages
 
 
@@ -100,7 +102,7 @@ def test_one_notebook_runs_from_the_published_site_with_only_ipykernel(
             assert (BUILD / "html" / page).is_file()
 
 
-@pytest.mark.skipif(sys.version_info >= (3, 13), reason="the oldest NumPy has no wheel for it")
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="the oldest scikit-learn has no wheel")
 def test_chapters_run_on_the_lowest_declared_versions(unzipped, python_with, monkeypatch):
     monkeypatch.delenv("RIDGELIB_STRICT", raising=False)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -131,12 +133,24 @@ def test_a_solutions_result_is_inside_its_fold(unzipped):
     assert re.fullmatch("(?s)<details.*</details>", cell.source)
 
 
+@pytest.mark.parametrize("page", ["2-simulations/4-scorecard", "4-manual/4-performance"])
+def test_a_page_in_the_zip_has_as_many_rows_of_tables_as_on_the_site(unzipped, page):
+    source = (unzipped / f"{page}.md").read_text("utf-8")
+    in_zip = MarkdownIt().enable("table").render(source)
+    on_the_site = (BUILD / f"html/book/{page}.html").read_text("utf-8")
+    assert in_zip.count("<tr") == on_the_site.count("<tr") > 20
+
+
 def test_the_button_and_the_line_under_the_title_give_the_edition(visit):
     page = visit("book/2-simulations/1-dgp1.html")
     line = page.locator("h1 + .run-this-page")
-    assert ("the notebook" in line.inner_text()) == bool(os.environ.get("BOOK_SITE_URL"))
+    runs_alone = bool(os.environ.get("BOOK_SITE_URL"))
+    assert ("the notebook" in line.inner_text()) == (ZIP.parent / SIMULATION).exists() == runs_alone
     for link, expected in [
-        (page.get_by_label("Download this notebook"), ZIP.parent / SIMULATION),
+        (
+            page.get_by_label("Download this notebook"),
+            ZIP.parent / SIMULATION if runs_alone else ZIP,
+        ),
         (line.get_by_role("link", name="zip"), ZIP),
     ]:
         with page.expect_download() as download:
