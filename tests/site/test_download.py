@@ -146,11 +146,9 @@ def test_the_button_and_the_line_under_the_title_give_the_edition(visit):
     line = page.locator("h1 + .run-this-page")
     runs_alone = bool(os.environ.get("BOOK_SITE_URL"))
     assert ("the notebook" in line.inner_text()) == (ZIP.parent / SIMULATION).exists() == runs_alone
+    offered = ZIP.parent / SIMULATION if runs_alone else ZIP
     for link, expected in [
-        (
-            page.get_by_label("Download this notebook"),
-            ZIP.parent / SIMULATION if runs_alone else ZIP,
-        ),
+        (page.get_by_label("Download this notebook"), offered),
         (line.get_by_role("link", name="zip"), ZIP),
     ]:
         with page.expect_download() as download:
