@@ -75,10 +75,10 @@ def watch() -> None:
     def before(cell: Any) -> None:
         in_this_cell[:] = origins.old_inputs(shell.transform_cell(cell.raw_cell))
         if in_this_cell:
+            names = listed(f"`{name}`" for name in in_this_cell)
             say(
-                f"**What follows is out of date.** It uses the old value of "
-                f"{listed(f'`{name}`' for name in in_this_cell)}: a cell that it depends on has "
-                "changed, or did not finish. Run all the cells again, and let them finish."
+                f"**What follows is out of date.** It uses the old {names}, because an earlier "
+                "cell has changed or did not finish. Run all the cells again, and let them finish."
             )
 
     def after(result: Any) -> None:

@@ -92,7 +92,7 @@ def test_after_an_interrupt_in_a_kernel_the_old_study_gets_no_verdict(monkeypatc
 
     assert notebook.cells[6].outputs[0].ename == "KeyboardInterrupt"
     warning, verdict, caption = shown(7)
-    assert "old value of `study`" in warning
+    assert "the old `study`" in warning
     assert "Not tested" in verdict
     assert "Also holds" not in verdict
     assert "Drawn from old results" in caption
