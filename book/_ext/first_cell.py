@@ -73,7 +73,8 @@ def run_pip(*arguments: str) -> None:
     """Run pip, and pass on its warnings. If it fails, say what to do."""
     if importlib.util.find_spec("pip") is None:
         subprocess.run([sys.executable, "-m", "ensurepip"], capture_output=True)
-    command = [sys.executable, "-m", "pip", *arguments, "--quiet", "--disable-pip-version-check"]
+    only_warnings = ["--quiet", "--disable-pip-version-check"]
+    command = [sys.executable, "-m", "pip", *arguments, *only_warnings]
     result = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if result.returncode == 0:
         print(result.stderr, end="")

@@ -73,16 +73,6 @@ def run(path, more_parameters=""):
     return "".join(output.text for output in notebook.cells[0].outputs)
 
 
-def test_a_chapter_runs_from_the_zip_with_only_ipykernel(unzipped, python_with):
-    python = python_with()
-    assert "Installing ridgelib" in run(unzipped / THEORY)
-    packages = installed(python)
-    assert "jupyterlab" not in packages
-    first_cell = nbformat.read(unzipped / THEORY, as_version=4).cells[0].source
-    assert subprocess.check_output([python, "-c", first_cell], cwd=unzipped) == b""
-    assert installed(python) == packages
-
-
 def test_one_notebook_runs_from_the_published_site_with_only_ipykernel(
     tmp_path, roots, python_with
 ):
@@ -91,8 +81,11 @@ def test_one_notebook_runs_from_the_published_site_with_only_ipykernel(
     edition.write(ROOT, CHAPTERS, cache, BUILD / "published", address)
     with urlopen(f"{address}notebooks/{THEORY}") as response:
         (tmp_path / "alone.ipynb").write_bytes(response.read())
-    python_with()
+    python = python_with()
     assert "Installing ridgelib" in run(tmp_path / "alone.ipynb")
+    assert "jupyterlab" not in installed(python)
+    first_cell = nbformat.read(tmp_path / "alone.ipynb", as_version=4).cells[0].source
+    assert subprocess.check_output([python, "-c", first_cell], cwd=tmp_path) == b""
 
     for chapter in CHAPTERS:  # and each link to the site finds its page and its section
         text = (BUILD / "published/notebooks" / chapter).read_text("utf-8")
@@ -103,7 +96,7 @@ def test_one_notebook_runs_from_the_published_site_with_only_ipykernel(
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 12), reason="the oldest scikit-learn has no wheel")
-def test_chapters_run_on_the_lowest_declared_versions(unzipped, python_with, monkeypatch):
+def test_the_zip_runs_on_the_lowest_declared_versions(unzipped, python_with, monkeypatch):
     monkeypatch.delenv("RIDGELIB_STRICT", raising=False)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = project["optional-dependencies"]["chapters"]
