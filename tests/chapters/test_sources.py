@@ -113,7 +113,7 @@ def test_file_names_give_the_part_and_the_reading_order():
 
 def text_in_jupyter(path):
     if path.suffix == ".ipynb":
-        return prose(read_with_solutions(path).cells)
+        return ONLY_ON_THE_SITE.sub("", prose(read_with_solutions(path).cells))
     return ONLY_ON_THE_SITE.sub("", path.read_text(encoding="utf-8"))
 
 
@@ -130,6 +130,14 @@ def test_links_name_their_page_and_section_as_jupyter_does(path):
         sections = [heading.replace(" ", "-") for heading in re.findall(r"(?m)^#+ (.+)", target)]
         assert link["section"] in [None, *sections], link[0]
         assert (link["section"] or "").isascii(), link[0]  # JupyterLab finds no other heading
+
+
+def test_links_lead_from_the_opening_page_to_every_other_in_jupyter():
+    reached = [ROOT / "book/index.ipynb"]  # Jupyter has no table of contents
+    for path in reached:
+        targets = {link["page"] for link in LINK.finditer(text_in_jupyter(path)) if link["page"]}
+        reached += {(path.parent / target).resolve() for target in targets} - set(reached)
+    assert set(reached) == set(SOURCES)
 
 
 @pytest.mark.parametrize("path", SOURCES, ids=lambda path: path.stem)
