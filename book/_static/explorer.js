@@ -7,10 +7,11 @@
   const K = 10;
   const LOG_RANGE = [-2, 2];
   const LARGEST_SIZE = 12;
+  const PAIR_EIGENVALUES = [1.8, 0.2]; // of two regressors whose correlation is 0.8
   const SLIDERS = [
-    { name: "ratio", label: "Tuning ratio λ", min: LOG_RANGE[0], max: LOG_RANGE[1], step: 0.02, value: 0 },
+    { name: "ratio", label: "Tuning ratio λ", min: LOG_RANGE[0], max: LOG_RANGE[1], step: 0.02, value: 1 },
     { name: "size", label: "Size of b", min: 0, max: LARGEST_SIZE, step: 0.1, value: 3.2 },
-    { name: "bound", label: "Assumed bound B", min: 1, max: 12, step: 0.1, value: 3.2 },
+    { name: "bound", label: "Bound B", min: 1, max: 12, step: 0.1, value: 3.2 },
     { name: "persistence", label: "Persistence ρ", min: 0, max: 0.9, step: 0.05, value: 0 },
     { name: "rows", label: "Rows n", min: 20, max: 1000, step: 10, value: 100 },
   ];
@@ -18,7 +19,7 @@
     bias: "Squared bias",
     variance: "Variance",
     risk: "Your risk",
-    finite: "… with n rows",
+    finite: "With n rows",
     ols: "OLS risk",
     minimax: "Minimax λ",
     minimaxRisk: "Minimax risk",
@@ -127,8 +128,9 @@
   function drawDensities(svg, ridge, ols) {
     const [low, high] = [Math.min(-3.5 * ols.sd, ridge.mean - 3.5 * ridge.sd), 3.5 * ols.sd];
     const top = 1.05 * Math.min(Math.max(density(ridge.mean, ridge), 2.5 * density(0, ols)), 8 * density(0, ols));
-    const curve = (law) =>
-      [low, ...spaced(law.mean - 3.5 * law.sd, law.mean + 3.5 * law.sd, 101), high].map((z) => [z, density(z, law)]);
+    // Beyond six standard deviations a density is too low to see, so a straight line can go on.
+    const near = ({ mean, sd }) => spaced(mean - 6 * sd, mean + 6 * sd, 181).filter((z) => low < z && z < high);
+    const curve = (law) => [low, ...near(law), high].map((z) => [z, density(z, law)]);
     plot(svg, { x: [low, high], top, xLabel: "scaled error (0 is the truth)" }, ({ line }) => [
       line("grid", [[0, 0], [0, top]]),
       line("ols", curve(ols)),
@@ -164,34 +166,66 @@
     ]);
   }
 
+  // Lemma 1 for two correlated regressors, since with Σ = I every direction is as bad. The squared
+  // bias is λ² Σⱼ wⱼ cⱼ², where w = s/(s + λ)² and c is b along the diagonals, Σ's eigenvectors.
+  function drawWorst(svg, ratio) {
+    const { width, height } = svg.getBoundingClientRect();
+    const radius = Math.min(width, height) / 3.6;
+    const weights = PAIR_EIGENVALUES.map((s) => s / (s + ratio) ** 2);
+    const heaviest = Math.max(...weights);
+    const [same, opposite] = weights.map((weight) => radius * Math.sqrt(heaviest / weight));
+    const signs = weights[0] === heaviest ? "the same sign" : "opposite signs";
+    const [x, y] = weights[0] === heaviest ? [radius, 0] : [0, radius];
+    svg.innerHTML = `
+      <g transform="translate(${width / 2} ${height / 2})">
+        <path class="grid" d="M${-width} 0H${width}M0 ${-height}V${height}"/>
+        <text x="${width / 2}" y="-5" text-anchor="end">b₁</text>
+        <text x="5" y="${14 - height / 2}">b₂</text>
+        <g transform="rotate(-45)">
+          <circle class="ball" r="${radius}"/>
+          <ellipse class="contour" rx="${same}" ry="${opposite}"/>
+          <circle class="worst" r="5" cx="${x}" cy="${y}"/>
+          <circle class="worst" r="5" cx="${-x}" cy="${-y}"/>
+        </g>
+      </g>`;
+    svg.setAttribute("aria-label", `With two correlated regressors, the entries of the worst b have ${signs}.`);
+  }
+
   const key = (name, words) => `<span class="key ${name}">${words}</span>`;
   const root = document.createElement("div");
   root.id = "explorer";
   root.innerHTML = `
-    <div class="sliders">${SLIDERS.map(
-      ({ name, label, min, max, step, value }) => `
+    <div class="controls"><div class="sliders">${SLIDERS.map(
+      ({ name, label, min, max, step }) => `
       <div><label for="explorer-${name}">${label}</label> <b id="explorer-${name}-value"></b>
-      <input type="range" id="explorer-${name}" min="${min}" max="${max}" step="${step}" value="${value}"></div>`,
+      <input type="range" id="explorer-${name}" min="${min}" max="${max}" step="${step}" autocomplete="off"></div>`,
     ).join("")}
       <button type="button">Take the minimax ratio</button></div>
+    <div class="readouts" role="status">${Object.entries(READOUTS)
+      .map(([name, label]) => `<div>${label} <b data-readout="${name}"></b></div>`)
+      .join("")}</div></div>
     <div class="plots">
-      <div><b>Density of one estimate</b><svg class="densities" role="img"></svg>
+      <div><b>One estimate's density</b><svg class="densities" role="img"></svg>
         <p>${key("ridge", "ridge")} ${key("ols", "OLS")}</p></div>
       <div><b>Prediction risk</b><svg class="risks" role="img"></svg>
         <p>${key("risk", "risk")} ${key("finite", "with n rows")} ${key("bias", "squared bias")} ${key("variance", "variance")}
         ${key("ols", "OLS")} <span><i>●</i> your λ</span> <span><i>◇</i> minimax λ</span></p></div>
       <div><b>What the bound buys</b><svg class="sizes" role="img"></svg>
         <p>${key("ridge", "minimax")} ${key("cv", "LOO-CV")} ${key("ols", "OLS")} ${key("here", "your b")}</p></div>
-    </div>
-    <div class="readouts" role="status">${Object.entries(READOUTS)
-      .map(([name, label]) => `<div>${label} <b data-readout="${name}"></b></div>`)
-      .join("")}</div>`;
+      <div><b>Worst b, when k = 2</b><svg class="directions" role="img"></svg>
+        <p><span><i class="ball">●</i> the ball</span> ${key("contour", "equal risk")} <span><i class="worst">●</i> worst b</span></p></div>
+    </div>`;
+  root.querySelector(".plots").before(document.querySelector(".explorer-formula"));
   const cell = figure.closest(".cell");
   cell.parentElement.querySelector(".cell").before(root); // above the folded code
   cell.classList.add("explorer-fallback");
 
   const slider = (name) => root.querySelector(`#explorer-${name}`);
-  const state = {};
+  // The settings live in this page's entry in the history, so Back and Reload return to them. The
+  // browser's own way, which autocomplete="off" stops, moves the sliders and tells nobody.
+  const defaults = Object.fromEntries(SLIDERS.map(({ name, value }) => [name, value]));
+  const state = { ...defaults, ...history.state?.explorer };
+  const remember = () => history.replaceState({ explorer: state }, "");
   const read = (name) => (name === "ratio" ? 10 ** slider(name).valueAsNumber : slider(name).valueAsNumber);
 
   function update() {
@@ -203,31 +237,33 @@
     const values = { ...ridge, finite: finite(state.ratio), ols: ols.risk, minimax, minimaxRisk, cvRisk };
     for (const { name } of SLIDERS) {
       root.querySelector(`#explorer-${name}-value`).textContent = short(state[name]);
+      slider(name).value = name === "ratio" ? Math.log10(state.ratio) : state[name];
       slider(name).setAttribute("aria-valuetext", short(state[name]));
     }
     for (const readout of root.querySelectorAll("[data-readout]")) {
       readout.textContent = short(values[readout.dataset.readout]);
     }
-    const [densities, risks, sizes] = root.querySelectorAll("svg");
+    const [densities, risks, sizes, directions] = root.querySelectorAll("svg");
     drawDensities(densities, ridge, ols);
     drawRisks(risks, world, finite, state.ratio);
     drawSizes(sizes, state);
+    drawWorst(directions, state.ratio);
     sizes.setAttribute("aria-label", `Risk against the size of b. At yours, minimax has ${short(values.minimaxRisk)} and LOO-CV ${short(cvRisk)}.`);
     densities.setAttribute("aria-label", `Ridge has mean ${short(ridge.mean)} and standard deviation ${short(ridge.sd)}; OLS has 0 and ${short(ols.sd)}.`);
     risks.setAttribute("aria-label", `Risk against the ratio. Yours is ${short(ridge.risk)}, or ${short(values.finite)} with ${state.rows} rows; OLS has ${short(ols.risk)}.`);
   }
 
   for (const { name } of SLIDERS) {
-    state[name] = read(name);
     slider(name).addEventListener("input", () => {
       state[name] = read(name);
       update();
     });
+    slider(name).addEventListener("change", remember);
   }
   root.querySelector("button").addEventListener("click", () => {
     state.ratio = model(state).minimax; // exact, though the slider snaps to its nearest step
-    slider("ratio").value = Math.log10(state.ratio);
     update();
+    remember();
   });
   update();
   new ResizeObserver(update).observe(root);

@@ -5,8 +5,11 @@ from itertools import product
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from notebook_code import defined_in, sources
 from scipy.linalg import toeplitz
+
+import ridgelib as rl
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +23,7 @@ def explorer():
 def test_no_curve_is_lost_at_the_ends_of_the_sliders(explorer, ends):
     figure = explorer["draw"](*ends)
     plt.close(figure)
-    assert [len(ax.lines) for ax in figure.axes] == [2, 7, 3]
+    assert [len(ax.lines) for ax in figure.axes] == [2, 7, 3, 2]
     for ax in figure.axes:
         for line in ax.lines:
             assert np.isfinite(line.get_xydata()).all()
@@ -45,3 +48,14 @@ def test_its_curves_are_those_of_the_chapters(explorer, size, persistence, rows)
     (cv_risk,) = defined_in("3-beyond/1-cross-validation", "cv_risk")
     tau = (1 + persistence**2) / (1 - persistence**2)
     assert explorer["cv_risks"](tau)[4 * size] == pytest.approx(cv_risk(10, size**2, tau), 0.005)
+
+
+@pytest.mark.parametrize("ratio", [0.01, 0.55, 0.65, 100])
+def test_its_worst_b_is_the_one_with_the_most_risk(explorer, ratio):
+    ax = Figure().subplots()
+    explorer["draw_worst"](ax, ratio)
+    contour, worst = (line.get_xydata() for line in ax.lines)
+    moments = np.array([[1, 0.8], [0.8, 1]]), np.zeros((2, 2))
+    risks = [rl.excess_risk(ratio, b, *moments) for b in [*worst, *contour[::20]]]
+    assert risks == pytest.approx([rl.worst_case_risk(ratio, 1, *moments)] * len(risks))
+    assert np.linalg.norm(worst, axis=1) == pytest.approx([1, 1])

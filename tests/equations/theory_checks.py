@@ -1,4 +1,4 @@
-"""The examples in which the opening page, the lecture and the theory chapters are checked."""
+"""The examples in which the opening pages, the lecture and the theory chapters are checked."""
 
 from functools import cache, partial
 
@@ -31,6 +31,7 @@ from values import inverse, mean, outcomes, variance
 import ridgelib as rl
 
 BOUND, PRIOR_SD = Rational(11, 3), Rational(5, 3)
+ISOTROPIC_SD = Rational(3, 2)
 
 general = cache(model)
 
@@ -204,8 +205,7 @@ def textbook_prior():
 
 
 @cache
-def isotropic():
-    sd = Rational(3, 2)
+def isotropic(sd=ISOTROPIC_SD):
     example = model(roots=(sd,) * K)
     best = minimiser(example["R()"])
     on_the_sphere = with_b(example, orthonormal(K, 8)[:, [0]] * BOUND)
@@ -235,6 +235,7 @@ MOMENT_CONDITION = {
 
 CHECKS = {
     "index": {"Tuning ridge by its risk": [GENERAL]},
+    "explore": {"Explore the trade-off": [holds(partial(isotropic, Rational(1)))] * 2},
     "lecture": {
         "The question": [OBJECTIVE],
         "The risk": [GENERAL],

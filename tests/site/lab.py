@@ -68,3 +68,8 @@ def open_notebook(page, url):
 def run_all(page):
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
     page.wait_for_function(KERNEL_IS_IDLE, timeout=600_000)
+
+
+def save_and_reload(page):
+    page.evaluate("jupyterapp.commands.execute('docmanager:save').then(() => 0)")
+    open_notebook(page, page.url)

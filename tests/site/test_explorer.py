@@ -11,6 +11,11 @@ import ridgelib as rl
 pytestmark = pytest.mark.site
 
 PAGE = "book/explore.html"
+POINTS_ON_SCREEN = """shape => [0, 0.1, 0.25, 0.4].map((share) => {
+    const point = shape.getPointAtLength(share * shape.getTotalLength());
+    const { x, y } = point.matrixTransform(shape.getScreenCTM());
+    return [x, y];
+})"""
 
 
 def readouts(page):
@@ -18,6 +23,11 @@ def readouts(page):
         "all => all.map(e => [e.dataset.readout, Number(e.textContent)])"
     )
     return dict(pairs)
+
+
+def centre(shape):
+    box = shape.bounding_box()
+    return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
 
 
 def leave_one_out_risk(size, tau):
@@ -85,10 +95,51 @@ def test_sliders_draw_what_ridgelib_computes(visit, log_ratio, size, bound, pers
         assert_allclose(heights, parts(10**logs)[part], atol=1e-6)
     for name, value in (("ridge", ratio), ("ols", 0)):
         limit = rl.limit_distribution(value, b, *moments)
+        law = stats.norm(limit.mean[0], limit.cov[0, 0] ** 0.5)
         z, heights = drawn(page, "densities", name)
-        assert_allclose(
-            heights, stats.norm.pdf(z, limit.mean[0], limit.cov[0, 0] ** 0.5), atol=1e-6
-        )
+        assert_allclose(heights, law.pdf(z), atol=1e-6)
+        between = (z[1:] + z[:-1]) / 2  # the lines that join the points must be true too
+        assert_allclose(np.interp(between, z, heights), law.pdf(between), rtol=0.03, atol=1e-5)
+
+
+def test_the_worst_b_is_the_one_with_the_most_risk(visit):
+    page = visit(PAGE)
+    sigma = np.array([[1, 0.8], [0.8, 1]])
+    for log_ratio in (-2, -0.24, -0.2, 2):  # the middle two lie on either side of the swap
+        page.locator("#explorer-ratio").fill(str(log_ratio))
+        worst = centre(page.locator("circle.worst").first) - centre(page.locator("circle.ball"))
+        radius = float(page.locator("circle.ball").get_attribute("r"))
+        contour = page.locator("ellipse.contour").evaluate(POINTS_ON_SCREEN)
+        on_contour = np.array(contour) - centre(page.locator("circle.ball"))
+        ratio, no_noise = 10.0**log_ratio, np.zeros((2, 2))
+        most = rl.worst_case_risk(ratio, radius, sigma, no_noise)
+        assert np.linalg.norm(worst) == pytest.approx(radius, 0.002)
+        for x, y in [worst, *on_contour]:  # a screen's y runs downward
+            assert rl.excess_risk(ratio, [x, -y], sigma, no_noise) == pytest.approx(most, 0.005)
+
+
+def test_back_from_a_theorem_returns_to_the_same_settings(visit):
+    page = visit(PAGE)
+    page.locator("#explorer-size").fill("9")
+    page.locator("#explorer-bound").fill("5")
+    page.get_by_role("button", name="Take the minimax ratio").click()
+    sliders = page.locator("#explorer input")
+    before = readouts(page), [slider.input_value() for slider in sliders.all()]
+    page.locator("#explorer").get_by_role("link", name="Theorem 2").click()
+    page.wait_for_url("**/3-risk.html#theorem-2")
+    page.go_back()
+    assert (readouts(page), [slider.input_value() for slider in sliders.all()]) == before
+
+
+def test_a_phone_shows_the_sliders_and_numbers_with_the_formula_and_each_plot(visit):
+    page = visit(PAGE, width=390)
+    page.set_viewport_size({"width": 390, "height": 664})  # what a phone's browser leaves
+    for part in page.locator("#explorer :is(div.math, svg)").all():
+        part.evaluate("e => e.scrollIntoView({block: 'end', behavior: 'instant'})")
+        expect(page.locator("#explorer .sliders")).to_be_in_viewport(ratio=1)
+        expect(page.locator("#explorer .readouts")).to_be_in_viewport(ratio=1)
+        numbers = page.locator("#explorer .readouts").bounding_box()
+        assert part.bounding_box()["y"] >= numbers["y"] + numbers["height"]
 
 
 def test_it_works_by_keyboard_on_a_phone_in_the_dark(visit):

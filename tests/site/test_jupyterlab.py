@@ -14,6 +14,7 @@ WITH_THEOREMS = [
     path.relative_to(BOOK).as_posix() for path in notebooks() if '"> **' in path.read_text("utf-8")
 ]
 GREATER_THAN = "mjx-c.mjx-c3E"
+WIDGETS = "**/extensions/@jupyter-widgets/**"
 
 
 @pytest.fixture(scope="module")
@@ -58,10 +59,22 @@ def test_a_link_lands_on_its_section(page, url_of):
     expect(heading).to_be_in_viewport(timeout=30_000)
 
 
-def test_both_ends_of_every_slider_redraw_the_explorer(page, url_of):
+def test_the_explorer_asks_for_a_reload_if_it_must_and_then_every_slider_works(page, url_of):
+    page.route(WIDGETS, lambda route: route.abort())  # as if installed after the page was opened
     notebook = lab.open_notebook(page, url_of("explore.ipynb"))
     lab.run_all(page)
     handles, picture = notebook.locator(".noUi-handle"), notebook.locator(".jp-OutputArea img")
+    advice = notebook.locator(".jp-OutputArea").get_by_text("reload this page")
+    expect(advice).to_be_visible(timeout=30_000)
+    expect(picture).to_be_visible()
+
+    page.unroute(WIDGETS)
+    lab.save_and_reload(page)
+    expect(advice).to_be_visible(timeout=30_000)  # and not sliders that do nothing
+    lab.run_all(page)
+    expect(handles).to_have_count(5, timeout=30_000)
+
+    lab.save_and_reload(page)
     expect(handles).to_have_count(5, timeout=30_000)
     for handle in handles.all():
         for key in ("End", "Home"):
