@@ -18,6 +18,7 @@ sphinx:
     from_jupyter: book/_ext
     mentions: book/_ext
     scorecard: book/_ext
+    search_index: book/_ext
     side_by_side: book/_ext
     site_settings: book/_ext
     theorems: book/_ext
@@ -38,6 +39,7 @@ sphinx:
       - from_jupyter
       - mentions
       - scorecard
+      - search_index
       - side_by_side
       - site_settings
       - theorems
@@ -76,6 +78,8 @@ sphinx:
     nb_render_markdown_format: myst
     nb_mime_priority_overrides: [[html, text/markdown, 5]] # see ridgelib.chapters.display.publish
     myst_heading_anchors: 3
+    mathjax3_config: # scrolling.js makes a formula a Tab stop, if it scrolls
+      options: { menuOptions: { settings: { inTabOrder: false } } }
     numfig_format: { figure: "Book figure %s." } # a plain "Figure 3" is the paper's
     autodoc_typehints: none
     autodoc_member_order: bysource
@@ -90,7 +94,6 @@ sphinx:
     html_js_files:
       - [explorer.js, { defer: defer }]
       - [scrolling.js, { defer: defer }]
-      - offline-search.js
     html_theme_options:
       navbar_persistent: [] # otherwise the search bar doubles and the phone menu is dead
       home_page_in_toc: true

@@ -1,12 +1,12 @@
-"""Link each mention of a theorem, a numbered equation or a name in `ridgelib` to its place."""
+"""Link each mention of a theorem, a figure, an equation or a name in `ridgelib` to its place."""
 
 import re
 from collections.abc import Callable
 from typing import Any
 
 from docutils import nodes
-from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 from sphinx.util.nodes import make_refnode
 
 Place = tuple[str, str]  # a page, and an anchor in it
@@ -16,6 +16,9 @@ _STATEMENT = re.compile(
     r"(?P<kind>Assumption|Proposition|Theorem|Lemma)s? (?P<number>\d)(?!\.?\d)"
     r"|(?:(?<=Assumptions \d and )(?P<assumption>\d)|(?<=Theorems \d and )(?P<theorem>\d))(?!\.?\d)"
 )
+# "Figure 8", or either half of "Figures 11 and 12". The book's own are "Book figure 8".
+FIGURE = re.compile(r"(?:Figures? |(?<=Figures \d and )|(?<=Figures \d\d and ))(\d+)(?!\.?\d)")
+PAPERS_FIGURE = re.compile(r"Our version of the paper.s Figure (\d+)")  # how its caption opens
 _EQUATION = re.compile(r"(?<!\w)\((\d+)\)")  # but not "AR(1)"
 _NEVER_LINKED = (
     nodes.reference,
@@ -25,6 +28,15 @@ _NEVER_LINKED = (
     nodes.FixedTextElement,  # code, displays and raw HTML
     nodes.comment,
 )
+
+
+def papers_figures(env: BuildEnvironment) -> dict[str, Place]:
+    """Return the place of our version of each of the paper's figures, by its number there."""
+    places = {}
+    for page, anchor, caption in env.get_domain("std").labels.values():
+        if figure := PAPERS_FIGURE.match(str(caption)):
+            places[figure[1]] = (page, anchor)
+    return places
 
 
 def _statement_label(mention: re.Match[str]) -> str:
@@ -72,6 +84,9 @@ def _link_mentions(app: Sphinx, doctree: nodes.document, here: str) -> None:
     statements = {label: (entry["docname"], label) for label, entry in app.env.proof_list.items()}
     _link_matches(app, doctree, here, _STATEMENT, lambda m: statements.get(_statement_label(m)))
 
+    figures = papers_figures(app.env)
+    _link_matches(app, doctree, here, FIGURE, lambda mention: figures.get(mention[1]))
+
     # Equations are numbered afresh on each page.
     equations = {}
     for block in doctree.findall(nodes.math_block):
@@ -87,16 +102,7 @@ def _link_mentions(app: Sphinx, doctree: nodes.document, here: str) -> None:
             code.replace_self(_link(app, here, (entry.docname, entry.node_id), code.deepcopy()))
 
 
-def _index_statements(app: Sphinx, doctree: nodes.document) -> None:
-    """Make each statement a main entry of the index, which a search lists first."""
-    for label, entry in getattr(app.env, "proof_list", {}).items():
-        if entry["docname"] == app.env.docname:
-            name = label.replace("-", " ").capitalize()
-            doctree.append(addnodes.index(entries=[("single", name, label, "main", None)]))
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
-    """Register the hooks."""
-    app.connect("doctree-read", _index_statements, priority=400)  # before the index is gathered
+    """Register the hook."""
     app.connect("doctree-resolved", _link_mentions, priority=600)  # after the scorecard is filled
     return {"parallel_read_safe": True}

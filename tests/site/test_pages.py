@@ -97,6 +97,8 @@ def test_page_renders_cleanly(visit, name, scheme, width):
     assert min(starts, default=0) > -1  # what overflows to the left cannot be scrolled to
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     page.wait_for_function(WHAT_SCROLLS_SAYS_SO)
+    assert page.locator(":is(.math:not(.scrolls), .math *)[tabindex='0']").count() == 0
+    assert page.locator(".math.scrolls:not([tabindex='0'])").count() == 0
     assert page.locator("section > div.math.scrolls, .proof div.math.scrolls").count() == 0
     assert page.locator("article.bd-article").evaluate("a => a.scrollWidth <= a.clientWidth + 1")
 
@@ -144,23 +146,45 @@ def test_a_released_address_keeps_its_section_and_needs_no_script(visit):
     expect(page.locator("article h1")).to_contain_text("DGP-1")
 
 
+def its_figure_or_itself(claim):
+    if named := re.search(r"\(Figures? (\d+)", claim.p.get_text()):
+        caption = re.compile(rf"the paper.s Figure {named[1]}\b")
+        return next(f for f in claim.find_all_previous("figure") if caption.search(f.get_text()))
+    return claim
+
+
 def test_the_scorecard_lists_every_claim_about_the_paper_and_every_figure():
     scorecard = parsed(SCORECARD)
-    listed = {
+    listed = [
         (SCORECARD.parent / link["href"]).resolve()
         for link in scorecard.select("table.scorecard a:not(.mention)")
-    }
-    claims = {
-        SITE / f"{name}.html#{claim['id']}"
+    ]
+    claims = [
+        SITE / f"{name}.html#{its_figure_or_itself(claim)['id']}"
         for name in PAGES
         for claim in parsed(SITE / f"{name}.html").select("div.claim:not(.claim-ours)")
-    }
-    assert listed == claims != set()
+    ]
+    assert sorted(listed) == sorted(claims) != []
+    mentions = scorecard.article.find_all(string=re.compile(r"Figures? \d"))
+    assert [text for text in mentions if text.parent.name != "a"] == []
     figures = {link.get_text(): link["href"] for link in scorecard.select("a[href*='#fig-']")}
     for number in range(1, 17):
         page, anchor = figures[f"Figure {number}"].split("#")
         caption = parsed(SCORECARD.parent / page).find(id=anchor).figcaption.get_text()
         assert re.search(rf"the paper.s Figure {number}\b", caption)
+
+
+@pytest.mark.parametrize("width", [390, 1280])
+def test_a_verdicts_link_shows_its_figure(visit, width):
+    page = visit("book/2-simulations/4-scorecard.html", width=width)
+    page.locator("summary", has_text="Differs").click()
+    page.get_by_role("link", name="Differs").click()
+    page.wait_for_url("**/3-dgp3.html#*")
+    page.evaluate(TYPESET)
+    picture = page.locator("#fig-dgp3-risk img:visible")
+    expect(picture).to_be_in_viewport(ratio=0.99)
+    header = page.locator(".bd-header-article").bounding_box()
+    assert picture.bounding_box()["y"] >= header["y"] + header["height"]
 
 
 def test_statements_have_the_same_numbers_as_in_the_notebooks():
@@ -172,20 +196,6 @@ def test_statements_have_the_same_numbers_as_in_the_notebooks():
         shown += [" ".join(title.get_text().split()) for title in titles]
     assert shown == written
     assert "Theorem 2 (Approximate risk)" in shown
-
-
-@pytest.mark.parametrize("scheme", ["http", "file"])
-def test_search_finds_minimax(visit, scheme):
-    page = visit("search.html?q=minimax", scheme=scheme)
-    expect(page.locator("#search-results a[href*='choosing.html']").first).to_be_visible(
-        timeout=20_000
-    )
-
-
-@pytest.mark.parametrize(("query", "chapter"), [("Theorem 2", "3-risk"), ("lemma 1", "4-choosing")])
-def test_a_search_for_a_statement_puts_its_chapter_first(visit, query, chapter):
-    first = visit(f"search.html?q={query}").locator("#search-results li a").first
-    expect(first).to_have_attribute("href", re.compile(chapter), timeout=20_000)
 
 
 def test_mentions_link_to_their_theorem_equation_or_function():
