@@ -176,7 +176,7 @@ def test_a_panel_in_small_units_gets_the_clustered_fit_and_its_plot(run, rng, ca
 
 
 @pytest.mark.parametrize("shape", ["one regressor", "wide", "collinear", "large units", "noise"])
-def test_the_general_recipes_run_on_any_shape(run, rng, shape):
+def test_the_general_recipes_run_on_any_shape(run, rng, capsys, shape):
     data = {
         "one regressor": frame(rng, 12, 1),
         "wide": frame(rng, 10, 15),
@@ -187,6 +187,9 @@ def test_the_general_recipes_run_on_any_shape(run, rng, shape):
     found = run(data.to_csv(), OWN_DATA, REGRESSORS=list(data.filter(like="x")))
     assert found["model"].predict(found["X"]).shape == (len(data),)
     assert found["has_intervals"] == (shape != "wide")
+    said = capsys.readouterr().out
+    assert ("The slopes sum to" in said) == (shape not in ("wide", "collinear"))
+    assert ("contradict the bound" in said) == (shape == "large units")
 
 
 def test_the_other_recipes_take_nothing_from_the_readers_file():
