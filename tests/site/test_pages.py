@@ -24,7 +24,7 @@ RELEASED = {
     "distribution": "distribution", "risk": "Prediction risk", "choosing": "Choosing the",
     "isotropic": "isotropic", "dgp1": "DGP-1", "dgp2": "DGP-2", "dgp3": "DGP-3",
     "scorecard": "scorecard", "omega": "Does Ω", "bound": "bound is wrong", "limits": "breaks",
-    "auto": "without a bound", "forecast": "real", "evidence": "real data",
+    "auto": "without a bound", "forecast": "Forecasting", "evidence": "real data",
     "intervals": "interval", "penalty": "Shaping", "guide": "Which rule", "howto": "Recipes",
     "api": "API", "performance": "Performance", "sources": "Sources",
 }  # fmt: skip
