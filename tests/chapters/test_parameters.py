@@ -36,10 +36,10 @@ def findings(code):
 
 
 def unconditional(node):
-    """Yield the nodes outside any `if`, under which a conclusion does depend on the run."""
+    """Yield the nodes outside any `if` or `except`, where a conclusion depends on the run."""
     yield node
     for child in ast.iter_child_nodes(node):
-        if not isinstance(child, ast.If):
+        if not isinstance(child, ast.If | ast.ExceptHandler):
             yield from unconditional(child)
 
 
