@@ -142,15 +142,17 @@ def _critical_values(offsets: Array, dof: float, level: float) -> Array:
 def _std_errors_of_bias(fit: Fit, bias: Array, bound: Bound, level: float) -> Array:
     """Return the standard error to allow for each slope's largest `bias`, (k,).
 
-    The `allowance` gives it as a share c of the bias. But a ratio of standard deviations is skewed,
-    and its logarithm is nearer to normal. So for the one-sided critical value x, its upper limit is
-    bias · exp(xc). The result is the se for which that equals bias + x·se.
+    The `allowance` gives it as a share c of the bias. For the one-sided critical value x, the true
+    standard deviation of a regressor may be 1 − xc times the sample's, and the bias goes as its
+    reciprocal. To second order that is bias · exp(xc + (xc)²/2), which stays finite for any xc.
+    The result is the se for which this upper limit equals bias + x·se.
     """
     shares = fit.allowance.for_distance if bound.max_r2 is None else fit.allowance.for_r2
     critical = special.stdtrit(fit.interval_dof, level)
     errors = np.zeros_like(bias)
     with np.errstate(over="ignore"):
-        skewed_shares = shares * special.exprel(critical * shares)  # (exp(xc) − 1)/x
+        log_shares = shares + critical * shares**2 / 2  # the exponent, over x
+        skewed_shares = log_shares * special.exprel(critical * log_shares)  # (exp(…) − 1)/x
         np.multiply(bias, skewed_shares, out=errors, where=(bias > 0) & (bias < np.inf))
     return errors
 

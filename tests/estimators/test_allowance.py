@@ -24,7 +24,8 @@ def squared_error(variance_given, groups):
 
 
 def upper_limit(bias, squared_error_of_variances, dof):
-    return bias * np.exp(stats.t.ppf(0.95, dof) * np.sqrt(squared_error_of_variances) / 2)
+    shortfall = stats.t.ppf(0.95, dof) * np.sqrt(squared_error_of_variances) / 2
+    return bias * np.exp(shortfall + shortfall**2 / 2)
 
 
 def residual_squares(outcome, regressors, weights):
