@@ -1,6 +1,7 @@
 """Make nbval run the chapters' solutions too, and notice a dead kernel at once."""
 
 import time
+from pathlib import Path
 from queue import Empty
 from types import SimpleNamespace
 
@@ -26,5 +27,5 @@ def _await_reply_while_alive(kernel: RunningKernel, message: str, timeout: float
 RunningKernel.await_reply = _await_reply_while_alive  # or it would wait out its cell timeout
 # nbval has no hook for reading a notebook, so we stand in for the two functions that it uses.
 nbval.plugin.nbformat = SimpleNamespace(
-    read=lambda path, as_version: read_with_solutions(path), from_dict=nbformat.from_dict
+    read=lambda path, as_version: read_with_solutions(Path(path)), from_dict=nbformat.from_dict
 )

@@ -138,7 +138,7 @@ def test_every_pin_accepts_the_first_release_of_each_python():
 
 
 def nbval(folder, cell):
-    for name in ("book/conftest.py", "book/_ext/solutions.py"):
+    for name in ("book/conftest.py", "book/_ext/solutions.py", "book/_ext/reading.py"):
         shutil.copy(ROOT / name, folder)
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "one.ipynb")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env"]
