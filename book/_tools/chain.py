@@ -27,7 +27,8 @@ def links(path: Path) -> list[str]:
 
 def links_before(path: Path) -> list[str]:
     """Return the links in the theory chapters that come before a page."""
-    earlier = notebooks()[: notebooks().index(path)]
+    pages = notebooks()
+    earlier = pages[: pages.index(path)]
     return [link for page in earlier if page.parent.name == "1-theory" for link in links(page)]
 
 

@@ -107,10 +107,8 @@ class Fit(ReadsOldPickles):
 
         They are G − 1 for G clusters. Otherwise they are n − p, but at most T − 1 for T periods.
         """
-        clusters, periods = (
-            self.require_score_variance().clusters,
-            self.require_score_variance().periods,
-        )
+        score_variance = self.require_score_variance()
+        clusters, periods = score_variance.clusters, score_variance.periods
         if clusters is not None:
             return clusters - 1
         has_intercept = self.transform.means is not None
@@ -167,10 +165,8 @@ class Fit(ReadsOldPickles):
 
     def intercept_std_error(self) -> float:
         """Return the standard error of the intercept; 0 if there is none."""
-        whitened, means = (
-            self.require_score_variance("intercept_std_error_").whitened,
-            self.transform.means,
-        )
+        whitened = self.require_score_variance("intercept_std_error_").whitened
+        means = self.transform.means
         if means is None:
             return 0.0
         if len(whitened) == self.transform.sigma_root.shape[1]:  # it has no row for the intercept

@@ -2,11 +2,11 @@
 
 import ast
 
-import nbformat
 import pytest
 from chain import copy_for, links, links_before, tagged
 from contents import notebooks
 from notebook_code import BOOK, sources
+from reading import read_notebook
 
 LECTURE, ISOTROPIC = "lecture", "1-theory/5-isotropic"
 THEOREM_3 = "This is not Theorem 3."
@@ -56,7 +56,7 @@ def test_a_wrong_sign_in_the_model_fails_the_sampling_error_identity(right, wron
 
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
 def test_each_copy_of_the_chain_is_up_to_date(path):
-    for cell in tagged(nbformat.read(path, as_version=4), "chain-so-far"):
+    for cell in tagged(read_notebook(path), "chain-so-far"):
         assert cell.source == copy_for(path), "Run `make chain`."
 
 
