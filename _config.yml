@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", _build, build, "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: cache # book/_ext/site_settings.py starts afresh when ridgelib or a data file changes
+  execute_notebooks: cache # book/_ext/runs.py starts afresh when ridgelib or a data file changes
   timeout: 900
   stderr_output: error
 

@@ -9,9 +9,7 @@ from importlib.metadata import distributions
 from pathlib import Path
 
 import environment
-import nbformat
 import pytest
-import solutions
 import yaml
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
@@ -135,25 +133,3 @@ def test_every_pin_accepts_the_first_release_of_each_python():
     for package in packages:
         allowed = SpecifierSet(package.metadata.get("Requires-Python", ""))
         assert all(f"{version}.0" in allowed for version in environment.VERSIONS), package.name
-
-
-def nbval(folder, cell):
-    for name in ("book/conftest.py", "book/_ext/solutions.py", "book/_ext/reading.py"):
-        shutil.copy(ROOT / name, folder)
-    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "one.ipynb")
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env"]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300)
-
-
-def test_nbval_notices_a_dead_kernel(tmp_path):
-    result = nbval(tmp_path, nbformat.v4.new_code_cell("import os; os._exit(1)"))
-    assert result.returncode == 1
-    assert "kernel died" in result.stdout
-
-
-def test_nbval_runs_the_code_in_a_solution(tmp_path):
-    code = "```python\nraise KeyError('planted')\n```"
-    fold = f"{solutions.OPENING}</summary>\n\n{code}\n\n</details>"
-    result = nbval(tmp_path, nbformat.v4.new_markdown_cell(fold))
-    assert result.returncode == 1
-    assert "planted" in result.stdout

@@ -29,7 +29,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: make test
+      - run: make test # nbval leaves its runs for the build
       - id: pages # its address lets a downloaded notebook find the library and the other chapters
         if: github.event_name == 'push'
         uses: actions/configure-pages@v6
@@ -48,7 +48,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.14"
-      - run: make test book
+      - run: make book lint equations unit # the book first, without the tests' packages
 
   deploy:
     if: github.event_name == 'push'

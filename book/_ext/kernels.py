@@ -61,7 +61,7 @@ def _run(client: NotebookClient, path: Path, cores: int) -> float:
         # Over TCP, each kernel would print a warning about encryption.
         with tempfile.TemporaryDirectory(dir=None if is_short else "/tmp") as sockets:
             client.config = Config({"KernelManager": {"transport": "ipc", "ip": f"{sockets}/k"}})
-            client.execute(cwd=path.parent, env=_environment(cores, sockets))
+            client.execute(cwd=path.parent, env=clean_environment(cores, sockets))
     except (CellExecutionError, CellTimeoutError, RuntimeError) as error:  # the last: a dead kernel
         raise NotebookError(f"{path} failed.\n{error}") from None
     finally:
@@ -69,7 +69,7 @@ def _run(client: NotebookClient, path: Path, cores: int) -> float:
     return time.perf_counter() - start
 
 
-def _environment(cores: int, scratch: str) -> dict[str, str]:
+def clean_environment(cores: int, scratch: str) -> dict[str, str]:
     """Return a kernel's variables: its share of the cores, and none of the builder's own style."""
     environment = os.environ | dict.fromkeys(_CORE_LIMITS, str(cores))
     environment.pop("MPLBACKEND", None)

@@ -1,15 +1,15 @@
 """Run the notebooks side by side before Sphinx reads them, which it does one at a time.
 
 Much of a chapter is imports, SymPy and plotting, which use one core. The results go into the
-cache, where myst-nb finds them.
+cache, where myst-nb finds them. After `make test` they are all there already.
 """
 
 from pathlib import Path
 from typing import Any
 
 from jupyter_cache import get_cache
-from jupyter_cache.base import CacheBundleIn
 from kernels import NotebookError, run_side_by_side
+from runs import store
 from solutions import read_with_solutions
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
@@ -34,8 +34,7 @@ def run_all(paths: list[Path], cache_path: str, timeout: int) -> None:
     log, left = logging.getLogger(__name__), set(missing)
 
     def keep(path: Path, seconds: float) -> None:
-        bundle = CacheBundleIn(missing[path], str(path))
-        cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+        store(missing[path], path, cache_path)
         left.discard(path)
         log.info(f"Ran {path.name} in {seconds:.0f} s; {len(left)} left")
 

@@ -19,8 +19,9 @@ from contents import ROOT
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 from reading import read_notebook
+from runs import prepare_cache, source_fingerprint
 from side_by_side import run_all
-from site_settings import prepare_cache, repository_options, source_fingerprint
+from site_settings import repository_options
 from solutions import OPENING
 from sphinx.errors import ExtensionError
 
@@ -69,6 +70,27 @@ def test_another_python_or_package_version_discards_them_too(tmp_path, monkeypat
         (tmp_path / "extra.dist-info/METADATA").write_text(f"Name: extra\nVersion: {version}\n")
         fingerprints.add(source_fingerprint(tmp_path))
     assert len(fingerprints) == 4
+
+
+def test_a_pinned_package_keeps_them(tmp_path, monkeypatch):
+    (tmp_path / "constraints.txt").write_text("test-tool==1\n")
+    before = source_fingerprint(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    (tmp_path / "site/tool.dist-info").mkdir(parents=True)
+    for version, is_kept in ((1, True), (2, False)):
+        metadata = f"Name: Test_Tool\nVersion: {version}\n"
+        (tmp_path / "site/tool.dist-info/METADATA").write_text(metadata)
+        assert (source_fingerprint(tmp_path) == before) == is_kept
+
+
+def test_an_edit_to_a_link_of_the_chain_discards_them(tmp_path):
+    (tmp_path / "book/1-theory").mkdir(parents=True)
+    fingerprints = []
+    for code in ("x = 1", "x = 1\nequation('x', x)", "x = 2"):
+        link = nbformat.v4.new_code_cell(code, metadata={"tags": ["chain"]})
+        nbformat.write(nbformat.v4.new_notebook(cells=[link]), tmp_path / "book/1-theory/1-a.ipynb")
+        fingerprints.append(source_fingerprint(tmp_path))
+    assert fingerprints[0] == fingerprints[1] != fingerprints[2]
 
 
 def test_a_strict_build_has_its_own_cache(tmp_path, monkeypatch):
