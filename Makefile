@@ -43,7 +43,7 @@ seeds: venv
 	RIDGELIB_STRICT=1 PYTHONPATH=book/_ext $(BIN)/python book/_tools/other_seeds.py 1 2
 
 chain: venv
-	PYTHONPATH=book/_ext $(BIN)/python book/_tools/chain.py
+	$(ONE_CORE_EACH) $(BIN)/pytest -q tests/chapters/test_chain.py
 
 lab: venv
 	$(BIN)/jupyter lab --notebook-dir=book --LabApp.default_url=/lab/tree/index.ipynb $(LAB_OPTIONS)

@@ -7,6 +7,7 @@ The edition is the sources, with the results of the build's own run. These are a
   alone. Each is then also a single download. It finds the wheel through `wheels.html`, whose
   address is the same in every release.
 - A first cell, `first_cell.py`, adds what the chapter imports.
+- A chapter that continues the SymPy chain gets a copy of the earlier links, so that it runs alone.
 - A solution's results go inside its fold, and an output loses the form that only the site reads.
 - In the zip, chapters link to each other. A single download has no neighbours, so it links to the
   site. The pages that are not notebooks are fuller on the site, so the zip links to them there if
@@ -36,7 +37,11 @@ from solutions import CODE, is_solution, with_solutions
 from sphinx.application import Sphinx
 from zip_pages import page_for_the_zip
 
+import ridgelib.chapters
+from ridgelib.chapters.chain import all_links, links_in
+
 FOLDER, ZIP, INDEX = "notebooks", "ridge-book", "wheels.html"
+COPIED = "# The chain so far, copied from the theory chapters. Change an earlier step here."
 
 
 def write(root: Path, pages: list[Path], cache: Path, site: Path, address: str) -> None:
@@ -51,7 +56,8 @@ def write(root: Path, pages: list[Path], cache: Path, site: Path, address: str) 
     _publish(wheel)
     project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     chapters = [root / "book" / page for page in pages if page.suffix == ".ipynb"]
-    runs = {chapter: _executed(read_notebook(chapter), cache) for chapter in chapters}
+    sources = {chapter: read_notebook(chapter) for chapter in chapters}
+    runs = {chapter: _executed(sources[chapter], cache) for chapter in chapters}
 
     with zipfile.ZipFile(folder / f"{ZIP}.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(wheel, f"{ZIP}/{wheel.name}")
@@ -61,9 +67,10 @@ def write(root: Path, pages: list[Path], cache: Path, site: Path, address: str) 
                 text = _relinked(page_for_the_zip(source, runs), page, address, in_zip=True)
                 archive.writestr(f"{ZIP}/{page}", text)
                 continue
-            notebook = read_notebook(source)
+            notebook = sources[source]
             first_cell = _first_cell(requirements_of(notebook, project), wheel, address)
             _add_results(notebook, copy.deepcopy(runs[source]))
+            copy_the_chain(notebook, source, root / "book")
             notebook.cells.insert(0, first_cell)
             archive.writestr(f"{ZIP}/{page}", _text(notebook, page, address, in_zip=True))
             if address:
@@ -75,6 +82,10 @@ def requirements_of(notebook: NotebookNode, project: dict) -> list[str]:
     """Return the project's requirement for each package that a chapter imports, even indirectly."""
     cells = with_solutions(notebook).cells
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    for name in re.findall(r"^from ridgelib\.chapters\.(\w+)", code, re.MULTILINE):
+        shared = Path(ridgelib.chapters.__file__).with_name(name)
+        for module in [*shared.parent.glob(f"{name}.py"), *shared.glob("*.py")]:
+            code += "\n" + module.read_text(encoding="utf-8")
     modules = re.findall(r"^\s*(?:import|from) (\w+)", code, re.MULTILINE)
     imported = {module.replace("sklearn", "scikit-learn") for module in modules}
     if "ridgelib" in imported:
@@ -86,6 +97,15 @@ def requirements_of(notebook: NotebookNode, project: dict) -> list[str]:
     library = f"ridgelib>={project['version']}"
     declared = [library, *project["dependencies"], *project["optional-dependencies"]["chapters"]]
     return [each for each in declared if Requirement(each).name in imported]
+
+
+def copy_the_chain(notebook: NotebookNode, source: Path, book: Path) -> None:
+    """Put the links that come before a chapter in the place of its import of their results."""
+    earlier, own = all_links(book), links_in(source)
+    for cell in notebook.cells:
+        if "chain-so-far" in cell.metadata.get("tags", []):
+            end = earlier.index(own[0]) if own else len(earlier)
+            cell.source = "\n\n".join([COPIED, *earlier[:end]])
 
 
 def _publish(wheel: Path) -> None:

@@ -1,6 +1,6 @@
 """The book's plot style and its recurring plots. It serves the book only."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -105,6 +105,32 @@ def histogram(ax: Any, draws: Array, mean: float, sd: float, rule: str, bins: An
     edges = ax.hist(draws, bins, density=True, color=colour, alpha=0.35, label=rule)[1]
     z = np.linspace(edges[0], edges[-1], 400)
     ax.plot(z, stats.norm.pdf(z, mean, sd), color=colour, label=f"{rule}, Theorem 1")
+
+
+def adversary(bias_matrix: Callable[[float, Array], Array]) -> Figure:
+    """Plot the unit ball and the contours of the squared bias bᵀHb, at three ratios.
+
+    `bias_matrix` gives H, (2, 2), from the ratio and Σ. The regressors' correlation is 0.8.
+    """
+    sigma = np.array([[1, 0.8], [0.8, 1]])
+    angles = np.linspace(0, 2 * np.pi, 361)
+    edge = np.array([np.cos(angles), np.sin(angles)])
+    plane = np.array(np.meshgrid(*[np.linspace(-1.7, 1.7, 150)] * 2))
+
+    figure, axes = panels(3, x="$b_1$", y="$b_2$", height=3.3, sharey=True)
+    for ax, ratio in zip(axes, [0.1, 0.6, 3.6], strict=True):
+        H = bias_matrix(ratio, sigma)
+        on_edge = np.einsum("i...,ij,j...", edge, H, edge)
+        heights = np.einsum("i...,ij,j...", plane, H, plane) / on_edge.max()
+        ax.fill(*edge, color=COLOURS["variance"], alpha=0.3, lw=0, label="the ball")
+        widths = [0.7, 0.7, 1.6, 0.7]
+        ax.contour(*plane, heights, [0.1, 0.4, 1, 1.8], colors="0.4", linewidths=widths)
+        ax.plot([], [], color="0.4", lw=1, label="equal risk")
+        worst_b = edge[:, ::15][:, np.isclose(on_edge[::15], on_edge.max())]
+        ax.plot(*worst_b, "o", color=COLOURS["bias"], ms=7, label="worst b")
+        ax.set(title=f"λ = {ratio}", aspect="equal", xticks=[-1, 0, 1], yticks=[-1, 0, 1])
+    legend(figure)
+    return figure
 
 
 def first_coefficient(cases: Sequence[Panel], population_ratios: Sequence[float]) -> Figure:

@@ -126,7 +126,5 @@ def test_a_function_says_what_it_does(cells):
 
 
 def test_a_folded_cell_is_short_enough_to_read(cells):
-    # The chain so far only repeats cells that an earlier chapter shows.
-    own = [cell for cell in cells if "chain-so-far" not in cell.metadata.get("tags", [])]
-    folded = [cell.source.splitlines() for cell in own if "jupyter" in cell.metadata]
+    folded = [cell.source.splitlines() for cell in cells if "jupyter" in cell.metadata]
     assert [(len(lines), lines[1]) for lines in folded if len(lines) > LONGEST_FOLDED] == []

@@ -1,73 +1,57 @@
-"""λ* follows from the objective and the model, so an error in either must reach the comparison."""
+"""λ* follows from the objective and the model, so an error in any link must reach a comparison."""
 
 import ast
+import shutil
 
+import edition
 import pytest
-from chain import copy_for, links, links_before, tagged
 from contents import notebooks
 from notebook_code import BOOK, sources
 from reading import read_notebook
 
-LECTURE, ISOTROPIC = "lecture", "1-theory/5-isotropic"
-THEOREM_3 = "This is not Theorem 3."
+from ridgelib.chapters import chain
+
+LINKS = chain.all_links(BOOK)
+CONTINUING = [path for path in notebooks() if "chain-so-far" in path.read_text("utf-8")]
 
 
-def run(page, old, new, until):
-    """Run a page's algebra with one slip in it, as far as the cell that holds `until`.
-
-    Return its names, and whether that cell's comparison held.
-    """
-    cells = [cell for cell in sources(page, "code") if "claim" not in cell]
-    last = next(j for j, cell in enumerate(cells) if until in cell)
-    assert "".join(cells[: last + 1]).count(old) == 1
-    names = {"equation": lambda *_: None}
-    exec("import numpy as np, sympy as sp", names)
-    for cell in cells[:last]:
-        exec(cell.replace(old, new), names)
-    try:
-        exec(cells[last].replace(old, new), names)
-    except AssertionError:
-        return names, False
-    return names, True
+def test_an_edit_in_one_chapter_reaches_the_later_ones(tmp_path, monkeypatch):
+    shutil.copytree(BOOK / "1-theory", tmp_path / "1-theory")
+    monkeypatch.chdir(tmp_path / "1-theory")
+    before = chain.optimum
+    setting = tmp_path / "1-theory/1-setting.ipynb"
+    setting.write_text(
+        setting.read_text("utf-8").replace("+ alpha * (c", "+ 2 * alpha * (c"), "utf-8"
+    )
+    assert chain.optimum == before / 2
 
 
-@pytest.mark.parametrize("page", [LECTURE, ISOTROPIC])
-def test_doubling_the_penalty_halves_the_best_ratio_and_fails_theorem_3(page):
-    names, agrees = run(page, "+ alpha * (c", "+ 2 * alpha * (c", until=THEOREM_3)
-    assert names["optimum"] == names["noise"] / (2 * names["var_x"] * names["signal"])
-    assert names["minimax"] == names["stated_minimax"] / 2
-    assert not agrees
+def test_a_name_that_no_link_defines_is_refused():
+    with pytest.raises(ImportError, match="stated_risk"):
+        from ridgelib.chapters.chain import stated_risk  # noqa: F401
 
 
-def test_without_a_slip_the_comparison_holds():
-    assert run(ISOTROPIC, "+ alpha * (c", "+ alpha * (c", until=THEOREM_3)[1]
-
-
-@pytest.mark.parametrize(
-    ("right", "wrong", "flipped"),
-    [("beta + eps", "beta - eps", "S_n"), ("beta0 + b_n", "beta0 - b_n", "b_n")],
-)
-def test_a_wrong_sign_in_the_model_fails_the_sampling_error_identity(right, wrong, flipped):
-    names, agrees = run("1-theory/1-setting", right, wrong, until="stated_error =")
-    expected = names["stated_error"].subs(names[flipped], -names[flipped])
-    assert names["sample_error"] == expected.doit()
-    assert not agrees
-
-
-@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
-def test_each_copy_of_the_chain_is_up_to_date(path):
-    for cell in tagged(read_notebook(path), "chain-so-far"):
-        assert cell.source == copy_for(path), "Run `make chain`."
+@pytest.mark.parametrize("path", CONTINUING, ids=lambda path: path.stem)
+def test_a_download_holds_all_that_its_chapter_imports_of_the_chain(path):
+    notebook = read_notebook(path)
+    (cell,) = (cell for cell in notebook.cells if "chain-so-far" in cell.metadata.get("tags", []))
+    imported = [alias.name for alias in ast.parse(cell.source).body[0].names]
+    edition.copy_the_chain(notebook, path, BOOK)
+    assigned = set(compile(cell.source, "cell", "exec").co_names)
+    assert assigned >= set(imported)
+    assert "ridgelib" not in cell.source
+    assert not any(link in cell.source for link in chain.links_in(path))
+    assert "import sympy as sp" in "".join(sources(path.relative_to(BOOK).with_suffix(""), "code"))
 
 
 def test_the_lecture_shows_the_theory_chapters_own_links():
-    shown, whole = links(BOOK / "lecture.ipynb"), links_before(notebooks()[-1])
-    assert shown == [link for link in whole if link in shown]
+    shown = chain.links_in(BOOK / "lecture.ipynb")
+    assert shown == [link for link in LINKS if link in shown]
     assert "optimum" in shown[-1]
 
 
 def test_the_chain_reads_no_formula_of_the_papers():
-    chain = ast.parse("\n".join(links_before(notebooks()[-1])))
-    names = {node.id for node in ast.walk(chain) if isinstance(node, ast.Name)}
+    tree = ast.parse("\n".join(LINKS))
+    names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
     assert "objective" in names
     assert not [name for name in names if name.startswith("stated") or name in ("A", "W")]

@@ -10,6 +10,8 @@ import pytest
 from nbclient import NotebookClient
 from notebook_code import BOOK, sources
 
+from ridgelib.chapters.problems import Marker, marker
+
 NUMBERS = range(1, 9)
 CELLS = sources("problems", "code")
 HANDOUT = Path(__file__).with_name("solutions.md").read_text(encoding="utf-8")
@@ -202,17 +204,17 @@ def run(source, namespace):
 
 
 def check_cell(number):
-    (cell,) = (cell for cell in CELLS if cell.endswith(f"mark_problem({number})"))
+    (cell,) = (cell for cell in CELLS if cell == f"marker.check({number})")
     return cell
 
 
 @pytest.fixture
-def notebook():
+def notebook(monkeypatch):
     """The names that a student has after Run All on the blank notebook."""
+    monkeypatch.setattr(marker, "display", lambda forms, raw: print(forms["text/plain"]))
     namespace = {}
     for cell in CELLS:
         run(cell, namespace)
-        namespace["display"] = lambda forms, raw: print(forms["text/plain"])
     return namespace
 
 
@@ -234,7 +236,7 @@ def test_a_right_answer_is_accepted(notebook, number, answer):
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("number", [3, 6, 8])
 def test_a_right_answer_passes_under_other_seeds(notebook, number, seed):
-    notebook["SEED"] = seed
+    notebook["marker"] = Marker(notebook, seed)
     assert marked(notebook, number, SOLUTIONS[number]).startswith(f"Problem {number}: correct.")
 
 
@@ -275,8 +277,6 @@ def test_the_tally_follows_the_current_answers(notebook):
     assert run(CELLS[-1], notebook).endswith("Correct: 1 of 8.")
     run("answer_4 = T", notebook)
     assert "Problem 4: not yet." in run(CELLS[-1], notebook)
-    del notebook["check_4"]
-    assert "Problem 4: not checked." in run(CELLS[-1], notebook)
 
 
 def test_a_check_survives_a_student_who_reuses_the_symbols_names(notebook):
@@ -292,7 +292,7 @@ def test_run_all_finishes_in_a_kernel_and_shows_a_students_words_as_text():
         assert cell.metadata == {}  # so the site shows it
         cell.source = answer
     NotebookClient(solved, timeout=120).execute()
-    *outputs, tally = [output for cell in solved.cells for output in cell.get("outputs", [])]
+    _, *outputs, tally = [output for cell in solved.cells for output in cell.get("outputs", [])]
     assert {output.get("name") for output in outputs} == {"stdout"}
     text = " ".join("".join(output.text for output in outputs).split())
     assert "ValueError: <b>$x$</b> (in the line: raise" in text
@@ -312,6 +312,7 @@ def text_of(path):
 def test_no_solution_is_in_the_book():
     """The site and the download are made of `book/` and of the wheel, which holds `ridgelib/`."""
     paths = [path for suffix in ("ipynb", "md", "py") for path in BOOK.rglob(f"*.{suffix}")]
+    paths += BOOK.parent.glob("ridgelib/chapters/**/*.py")
     paths = [path for path in paths if ".ipynb_checkpoints" not in path.parts]
     book = squeezed("".join(map(text_of, paths)))
     displays = re.findall(r"(?s)\$\$(.*?)\$\$", HANDOUT[HANDOUT.index("## Problem 1") :])
