@@ -1,4 +1,4 @@
-"""Each kernel's constants follow from its weights. So do those of the one in CONTRIBUTING.md."""
+"""Each kernel's constants follow from its weights. So do those of the README's example."""
 
 import re
 from pathlib import Path
@@ -13,7 +13,7 @@ from scipy import integrate, linalg, signal
 import ridgelib as rl
 from ridgelib.covariance.kernels import KERNELS, automatic_lags
 
-GUIDE = (Path(__file__).parents[2] / "CONTRIBUTING.md").read_text(encoding="utf-8")
+GUIDE = (Path(__file__).parents[2] / "ridgelib/README.md").read_text(encoding="utf-8")
 RECIPE = re.search(r"## Add a kernel.*?```python\n(.*?)```", GUIDE, re.S)[1]
 
 

@@ -1,4 +1,4 @@
-"""A covariance added by the recipe in CONTRIBUTING.md."""
+"""A covariance added by the recipe in ridgelib/README.md."""
 
 import re
 from pathlib import Path
@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 import ridgelib as rl
 from ridgelib.covariance import CovarianceEstimator, Dependence
 
-GUIDE = (Path(__file__).parents[2] / "CONTRIBUTING.md").read_text(encoding="utf-8")
+GUIDE = (Path(__file__).parents[2] / "ridgelib/README.md").read_text(encoding="utf-8")
 RECIPE = {}
 exec(re.search(r"## Add a covariance.*?```python\n(.*?)```", GUIDE, re.S)[1], RECIPE)
 
