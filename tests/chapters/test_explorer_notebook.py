@@ -10,6 +10,7 @@ from notebook_code import defined_in, sources
 from scipy.linalg import toeplitz
 
 import ridgelib as rl
+from ridgelib.chapters.correction import corrected_risk, spectra
 
 
 @pytest.fixture(scope="module")
@@ -35,9 +36,6 @@ def test_no_curve_is_lost_at_the_ends_of_the_sliders(explorer, ends):
     ("size", "persistence", "rows"), [(0, 0, 20), (3, 0.5, 100), (12, 0.9, 20)]
 )
 def test_its_curves_are_those_of_the_chapters(explorer, size, persistence, rows):
-    corrected_risk, spectra, _ = defined_in(
-        "3-beyond/4-limits", "corrected_risk", "spectra", "effective"
-    )
     ratios, correlations = np.array([0, 0.1, 1, 30]), toeplitz(persistence ** np.arange(rows))
     b = size * np.eye(10)[0]
     expected = corrected_risk(ratios, b, np.eye(10), spectra(correlations, correlations))

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from notebook_code import defined_in
 
-Population, describe, _ = defined_in("3-beyond/2-omega", "Population", "describe", "numbers_in")
+import ridgelib as rl
+from ridgelib.chapters import contest
+from ridgelib.chapters.populations import Population
 
 
 @pytest.fixture
@@ -32,9 +33,9 @@ def test_labels_of_any_type_become_the_same_dummies(data, dtype):
 
 
 def test_only_a_rare_category_gets_a_caution(data, capsys):
-    describe(Population(data, "y"))
+    Population(data, "y").describe()
     assert "Caution" not in capsys.readouterr().out
-    describe(Population(data.assign(kind=data["kind"].mask(data.index < 3, "rare")), "y"))
+    Population(data.assign(kind=data["kind"].mask(data.index < 3, "rare")), "y").describe()
     assert "kind_rare varies in only 1 of 400" in capsys.readouterr().out
 
 
@@ -55,3 +56,18 @@ def test_only_a_rare_category_gets_a_caution(data, capsys):
 def test_a_table_that_cannot_serve_is_refused_by_name(data, spoil, message):
     with pytest.raises(ValueError, match=message):
         Population(spoil(data), "y")
+
+
+def test_the_contests_shortcut_gives_the_losses_of_the_librarys_own_fits(data):
+    population, radii = Population(data, "y"), np.array([1.0, 6.0])
+    found = contest.worst_losses(population.design(60, np.zeros(4)), radii, 8, seed=0)
+    directions = np.linalg.eigh(population.sigma)[1].T
+    for j, radius in enumerate(radii):
+        rules = [
+            rl.rules.Minimax(radius, x, grid=contest.GRID) for x in ("robust", "homoskedastic")
+        ]
+        rules += [rl.rules.LeaveOneOut(contest.GRID), rl.rules.Fixed(1)]
+        design = population.design(60, radius * np.r_[directions, -directions])
+        study = rl.simulate(design, 8, rules=dict(zip(contest.RULES, rules, strict=True)), n_jobs=1)
+        for rule in contest.RULES:
+            assert found[rule][j] == pytest.approx(max(study.losses[rule], key=np.mean))

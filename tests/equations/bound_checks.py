@@ -5,11 +5,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 from checking import holds
-from notebook_code import defined_in
 from simulation_checks import standard_arrays
 from values import mean
 
-import ridgelib as rl
+from ridgelib.chapters.borrowing import borrow
 
 
 def explained(X, y):
@@ -28,13 +27,10 @@ def one_unit():
     ]
     example = {"outcomes": [(1 / len(draws), each) for each in draws]}
     moments = mean(lambda at: n * at["c"] @ at["c"].T, example)  # of b
-    sigma = np.diag([1, 2, 5])
-    best = rl.average_ratio(sigma, error_sd**2 * sigma, second_moment=moments)
     return example | {
         "n": n, "k": 3, r"\Delta": distance, r"\sigma": error_sd,
         "X_g": X, "p_g": 2, "P": X @ np.linalg.pinv(X),
         "C": np.sqrt(moments[0, 0]), "B": np.sqrt(moments.trace()),
-        r"\lambda_{\text{average}}": best,
     }  # fmt: skip
 
 
@@ -45,7 +41,6 @@ def other_units():
     X = pd.DataFrame(rng.normal(size=(40, 3)))
     X.loc[units == 1, 2] = 4.0
     y = (X * rng.normal(size=(4, 3))[units]).sum(axis=1) + rng.normal(size=40)
-    borrow, _ = defined_in("3-beyond/3-bound", "borrow", "centred")
     scale, reference, distance = borrow(X, y, units)
 
     steps, residual = [], 0
@@ -61,7 +56,6 @@ def other_units():
 CHECKS = {
     "3-beyond/3-bound": {
         "Borrowing from other units": [holds(one_unit), holds(other_units), holds(one_unit)],
-        "The rival: a random-slopes model": [holds(one_unit)],
         "Exercises": [holds(one_unit)],
     }
 }

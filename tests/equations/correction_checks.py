@@ -8,15 +8,12 @@ from functools import cache
 import numpy as np
 from checking import holds
 from exact_model import INDEXED, counting, entry
-from notebook_code import defined_in
 from scipy.linalg import toeplitz
 
 import ridgelib as rl
+from ridgelib.chapters.correction import corrected_risk, effective, spectra
 
 RATIO, ERROR_SD = 0.7, 1.3
-effective, spectra, corrected_risk = defined_in(
-    "3-beyond/4-limits", "effective", "spectra", "corrected_risk"
-)
 
 
 def solved(s, rows, ratio=RATIO):
@@ -38,7 +35,6 @@ def solved(s, rows, ratio=RATIO):
         "r": r, r"\tau": with_no_signal * (1 - r * d_2),
         r"\text{bias}": np.sqrt(bias_squared),
         r"\text{risk}": corrected_risk([ratio], b, sigma, rows)[0],
-        "R()": lambda at: rl.excess_risk(at, b, sigma, ERROR_SD**2 * sigma),
         "ranges": counting(j=k),
     }  # fmt: skip
 
@@ -50,12 +46,6 @@ def independent(n):
 @cache
 def independent_rows():
     return solved(np.array([0.4, 1.1, 2.5, 3.2, 6]), independent(9))
-
-
-@cache
-def few_regressors():
-    """With k/n = 1.5 × 10⁻⁴, the first-order terms are over 10⁻⁵ and the rest under 10⁻⁶."""
-    return solved(np.ones(3), independent(20_000)) | {"tolerance": 1e-6}
 
 
 @cache
@@ -101,10 +91,9 @@ def persistent_regressors():
 CHECKS = {
     "3-beyond/4-limits": {
         "Independent rows": [holds(independent_rows)] * 4,
-        "What follows when Σ = I": [holds(few_regressors)],
-        "Correlated rows": [holds(correlated_rows)] * 2,
+        "The paper's designs": [holds(correlated_rows)] * 2,
         "Why minimax loses in DGP-3": [holds(dgp3_sample)] * 2,
-        "Many regressors and persistent data": [holds(persistent_regressors)] * 2,
+        "When the plain theorems will do": [holds(persistent_regressors)],
         "Exercises": [holds(independent_rows)],
     }
 }

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 import sympy as sp
 from checking import holds
-from exact_model import REFERENCE, K, N, counting, entry, fitter, integers, minimiser
-from scipy.linalg import toeplitz
-from theory_checks import general, isotropic
-from values import mean, outcomes
+from cross_validation_checks import limiting_criterion
+from exact_model import REFERENCE, K, N, counting, fitter, integers
+from theory_checks import general
+from values import inverse, mean, outcomes
 
 
 @cache
@@ -45,9 +45,9 @@ def moving_average_scores():
     }  # fmt: skip
 
 
-def ahead(example):
+def ahead(example, link):
     """In the limit, let the new score depend on the sample's, and average the forecast's excess."""
-    limit, link = example | example["limit"], integers(K, K, 11) / 400 + np.array(sp.eye(K)) / 40
+    limit = example | example["limit"]
     X, beta = limit["X"], limit[r"\beta"]
 
     def risk(ratio):
@@ -66,25 +66,13 @@ def ahead(example):
 
 
 @cache
-def isotropic_ahead():
-    example = ahead(isotropic())
-    return example | {r"\lambda^*_h": minimiser(example["R_h()"])}
-
-
-@cache
-def overlap():
-    """Past the horizon, each further month adds Ω to the variance of the sum of the scores."""
-    h, autocorrelations = 5, 0.9 ** np.arange(30) * np.cos(np.arange(30) / 3)
-
-    def variance_of_sum(months):
-        sums_of_shocks = sum(np.eye(months, months + h, ahead) for ahead in range(1, h + 1))
-        return np.sum(toeplitz(autocorrelations[:months]) * (sums_of_shocks @ sums_of_shocks.T))
-
-    return {
-        "k": 1, "h": h, r"\tau": (variance_of_sum(21) - variance_of_sum(20)) / variance_of_sum(1),
-        "ρ": autocorrelations[1:], r"\rho_\ell": entry("ρ", r"\ell"),
-        "ranges": counting(**{r"\ell": 29}),
-    }  # fmt: skip
+def next_period():
+    """Let the sum of all positive lags be half of Ω − Γ₀, plus any part that is antisymmetric."""
+    example = limiting_criterion()
+    skew = integers(K, K, 11) - integers(K, K, 11).T
+    G = (example[r"\Omega"] - example[r"\Gamma_0"]) / 2 + skew
+    link = G @ inverse(example[r"\Omega"]) / sp.sqrt(N)
+    return example | {"R_1()": ahead(example, link)["R_h()"]}
 
 
 CHECKS = {
@@ -92,9 +80,8 @@ CHECKS = {
         "The risk of next period's forecast": [
             holds(dependent_new_row),
             holds(moving_average_scores),
-            holds(cache(lambda: ahead(general()))),
-            holds(isotropic_ahead),
+            holds(cache(lambda: ahead(general(), integers(K, K, 11) / 400))),
         ],
-        "What overlap does to Ω": [holds(overlap)],
+        "Three consequences": [holds(next_period)] * 2,
     }
 }

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from notebook_code import defined_in
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 from scipy import stats
 from scipy.linalg import toeplitz
 
 import ridgelib as rl
+from ridgelib.chapters.correction import corrected_risk, spectra
 
 pytestmark = pytest.mark.site
 
@@ -78,9 +78,6 @@ def test_sliders_draw_what_ridgelib_computes(visit, log_ratio, size, bound, pers
     others = {"ols": parts(0)["risk"], "minimax": minimax, "minimaxRisk": parts(minimax)["risk"]}
     tau = design.omega[0, 0]
     others["cvRisk"] = leave_one_out_risk(size, tau)
-    corrected_risk, spectra, _ = defined_in(
-        "3-beyond/4-limits", "corrected_risk", "spectra", "effective"
-    )
     finite = b, design.sigma, spectra(*[toeplitz(persistence ** np.arange(rows))] * 2)
     (others["finite"],) = corrected_risk([ratio], *finite)
     logs, heights = drawn(page, "risks", "finite")
