@@ -65,14 +65,15 @@ sphinx:
       book/howto: 4-manual/2-recipes.html
       book/api: 4-manual/3-api.html
       book/performance: 4-manual/4-performance.html
-      book/sources: 4-manual/9-sources.html
-      book/4-manual/5-sources: 9-sources.html
+      book/sources: 4-manual/8-sources.html
+      book/4-manual/5-sources: 8-sources.html
       book/3-beyond/5-auto: ../4-manual/6-auto.html
       book/3-beyond/6-evidence: ../4-manual/7-evidence.html
       book/3-beyond/8-penalty: ../4-manual/5-penalty.html
       book/3-beyond/7-intervals: 6-intervals.html
       book/4-manual/5-dependence: 8-dependence.html
-      book/4-manual/6-sources: 9-sources.html
+      book/4-manual/6-sources: 8-sources.html
+      book/4-manual/9-sources: 8-sources.html
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_render_markdown_format: myst

@@ -39,4 +39,4 @@ parts:
         sections:
           - file: book/4-manual/7-evidence
           - file: book/4-manual/8-dependence
-      - file: book/4-manual/9-sources
+      - file: book/4-manual/8-sources

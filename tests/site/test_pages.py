@@ -209,7 +209,7 @@ def test_mentions_link_to_their_theorem_equation_or_function():
         ("rl.designs.dgp1", "../4-manual/3-api.html#ridgelib.designs.dgp1"),
     }
     assert ("2", "../1-theory/3-risk.html#theorem-2") in links("3-beyond/4-limits")
-    assert links("4-manual/9-sources") == set()  # its theorems are other books'
+    assert links("4-manual/8-sources") == set()  # its theorems are other books'
     for name in PAGES:
         assert not re.search(r"AR<a[^>]*mention", (SITE / f"{name}.html").read_text("utf-8"))
 
