@@ -5,7 +5,7 @@ A sample's error is Z = (Σ̂ + λI)⁻¹(S − λb), so one draw and one decomp
 
 import numpy as np
 
-from .._basics.types import Array
+from .._basics.types import Array, Indices
 from ..rules import estimate_omega
 from ..sample import Sample
 from ..simulation import Design
@@ -59,7 +59,7 @@ def worst_losses(design: Design, radii: Array, repetitions: int, seed: int) -> d
     return worst
 
 
-def _minimax(sample: Sample, radii: Array, covariance: str) -> Array:
+def _minimax(sample: Sample, radii: Array, covariance: str) -> Indices:
     """Return the place on the grid of the minimax ratio, (cases,), which b does not affect."""
     omega = estimate_omega(sample, covariance)
     variance = worst_case_risk(GRID, 0, sample.sigma, omega)

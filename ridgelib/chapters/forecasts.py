@@ -60,7 +60,7 @@ def _record(sample: Sample, case: Case) -> Array:
 
 def _twin(design: Design, rho: float, rng: np.random.Generator) -> tuple[Array, Array]:
     """Return a draw with εₜ − 2ρⁿ⁻ᵗεₙ for εₜ. What εₙ leaves of εₜ is independent of it."""
-    X, errors = design.draw(rng)
+    X, errors = map(np.asarray, design.draw(rng))
     return X, errors - 2 * errors[-1] * rho ** np.arange(design.n)[::-1]
 
 
