@@ -96,12 +96,18 @@ def stored_by_the_fifth(program):
     return as_before | {"fits": fits, "design": program.named_design()}
 
 
+def stored_by_the_sixth(program):
+    fits = {name: (model, model.summary()) for name, model in program.fits().items()}
+    return stored_by_the_fifth(program.fifth_program) | {"fits": fits}
+
+
 RELEASES = {
     "8f7364a": ("program", stored_by_the_first),
     "517710c": ("second_program", stored_by_the_second),
     "d93d9eb": ("third_program", stored_by_the_third),
     "467cf9e": ("fourth_program", stored_by_the_fourth),
     "f5f4e67": ("fifth_program", stored_by_the_fifth),
+    "348dfc0": ("sixth_program", stored_by_the_sixth),
 }
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import fifth_program
 import fourth_program
 import program
 import second_program
+import sixth_program
 import third_program
 from recorded import Recorded
 
@@ -88,5 +89,13 @@ FIFTH = Recorded(
     files=FOURTH.files | {"design": (describe_design, "design")},
     borrows_from=SECOND,
 )
+SIXTH = Recorded(
+    "348dfc0",
+    sixth_program,
+    wording=every_word,
+    files=FIFTH.files,
+    borrows_from=SECOND,
+)
 
-RELEASES = {each.commit: each for each in (FIRST, SECOND, THIRD, FOURTH, FIFTH)}  # oldest first
+OLDEST_FIRST = (FIRST, SECOND, THIRD, FOURTH, FIFTH, SIXTH)
+RELEASES = {each.commit: each for each in OLDEST_FIRST}
