@@ -4,18 +4,24 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # The PATH above would find .venv's own Python, which cannot replace itself.
 BOOTSTRAP := PATH="$${PATH\#*:}" $(PYTHON) book/_tools/environment.py
+THIS_PYTHON := $(if $(filter file,$(origin PYTHON)),,--this-python)
 # uv leaves modules to be compiled on first use. Unless that is kept, every kernel does it again.
 unexport PYTHONDONTWRITEBYTECODE
 # Two test workers that each start threads would spend their time waiting on each other.
 ONE_CORE_EACH := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 EQUATIONS := tests/equations/test_equations.py
 
-.PHONY: venv book test lint equations unit notebooks test-site seeds chain lab pdf bench browser constraints clean
+# Two targets must not install into .venv at once.
+.NOTPARALLEL:
+.PHONY: venv book-venv book test lint equations unit notebooks test-site seeds chain lab pdf bench browser constraints clean
 
 venv:
-	@$(BOOTSTRAP) $(if $(filter file,$(origin PYTHON)),,--this-python)
+	@$(BOOTSTRAP) $(THIS_PYTHON)
 
-book: venv
+book-venv:
+	@$(BOOTSTRAP) $(THIS_PYTHON) --book-only
+
+book: book-venv
 	rm -rf _build/html _build/.doctrees
 	RIDGELIB_STRICT=1 $(BIN)/jupyter-book build . --warningiserror --keep-going
 
@@ -36,19 +42,19 @@ notebooks: venv
 	RIDGELIB_STRICT=1 LOKY_MAX_CPU_COUNT=1 $(ONE_CORE_EACH) \
 		$(BIN)/pytest -q --nbval --nbval-current-env book -n 2 --dist loadfile
 
-test-site: book browser
+test-site: browser book
 	$(BIN)/pytest -q -m site -n 2
 
-seeds: venv
+seeds: book-venv
 	RIDGELIB_STRICT=1 PYTHONPATH=book/_ext $(BIN)/python book/_tools/other_seeds.py 1 2
 
-chain: venv
+chain: book-venv
 	PYTHONPATH=book/_ext $(BIN)/python book/_tools/chain.py
 
-lab: venv
+lab: book-venv
 	$(BIN)/jupyter lab --notebook-dir=book --LabApp.default_url=/lab/tree/index.ipynb $(LAB_OPTIONS)
 
-pdf: book browser
+pdf: browser book
 	$(BIN)/python book/_tools/pdf.py
 
 bench: venv

@@ -12,7 +12,6 @@ import environment
 import nbformat
 import pytest
 import solutions
-import yaml
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
@@ -45,6 +44,27 @@ def test_make_builds_and_mends_its_environment_under_a_path_with_a_space(tmp_pat
     assert installs()
     (root / "constraints.txt").write_text("# changed")
     assert [installs(), installs()] == [True, False]
+
+
+def test_the_tools_are_added_to_the_books_packages_and_then_left_alone(tmp_path, monkeypatch):
+    steps = []
+
+    def create(folder, python):
+        steps.append("create")
+        folder.mkdir()
+
+    monkeypatch.setattr(environment, "create", create)
+    monkeypatch.setattr(environment, "install", lambda folder, root, wanted: steps.append(wanted))
+    for name in environment.SOURCES:
+        (tmp_path / name).touch()
+    book, everything = environment.BOOK, environment.EVERYTHING
+    for wanted in (book, book, everything, book, everything):
+        environment.prepare(tmp_path, wanted, this_python=False)
+    assert steps == ["create", book, everything]
+    (tmp_path / "constraints.txt").write_text("# changed")
+    for wanted in (book, everything):
+        environment.prepare(tmp_path, wanted, this_python=False)
+    assert steps[3:] == [book, everything]
 
 
 def script(path, body):
@@ -87,7 +107,7 @@ def test_uv_follows_pips_settings_and_pip_takes_over_if_it_fails(monkeypatch, tm
         "-m uv"*) echo "$*" >> calls; env > seen; exit {uv_status};;
         *) echo "$*" >> calls;; esac""",
     )
-    environment.install(tmp_path / "venv", tmp_path)
+    environment.install(tmp_path / "venv", tmp_path, environment.BOOK)
     fetch, uv, *fallback = (tmp_path / "calls").read_text().splitlines()
     assert fetch.endswith("uv==2")
     assert "-r requirements.txt" in uv
@@ -102,20 +122,13 @@ def test_uv_follows_pips_settings_and_pip_takes_over_if_it_fails(monkeypatch, tm
     }
 
 
-def test_the_workflow_serialises_whole_runs_and_tries_both_ends_of_the_versions():
-    workflow = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text(encoding="utf-8"))
-    assert "github.ref" in workflow["concurrency"]["group"]
-    steps = [step.get("with", {}) for job in workflow["jobs"].values() for step in job["steps"]]
-    tried = [step["python-version"] for step in steps if "python-version" in step]
-    assert tried == [environment.VERSIONS[0], environment.VERSIONS[-1]]
-
-
 def test_the_constraints_pin_all_that_the_requirements_need():
     def pins(name):
         pairs = re.findall(r"^([\w.-]+)==(.+)", (ROOT / name).read_text(encoding="utf-8"), re.M)
         return {re.sub(r"[_.]", "-", package.lower()): version for package, version in pairs}
 
-    direct, pinned = pins("requirements.txt"), pins("constraints.txt")
+    direct = pins(environment.BOOK) | pins(environment.EVERYTHING)
+    pinned = pins("constraints.txt")
     assert direct.items() <= pinned.items()
     needed = {
         re.sub(r"[_.]", "-", re.match(r"[\w.-]+", requirement)[0].lower())

@@ -1,5 +1,7 @@
 """Make .venv, or mend it. Run with --refresh to rewrite constraints.txt.
 
+With --book-only it installs just what the book needs, and removes nothing that is there.
+
 This runs before anything is installed, perhaps on a Python too old for the project, so it keeps to
 the standard library and to old syntax.
 """
@@ -14,7 +16,8 @@ import tempfile
 from pathlib import Path
 
 VERSIONS = ["3.11", "3.12", "3.13", "3.14"]
-SOURCES = ["requirements.txt", "constraints.txt", "pyproject.toml"]
+BOOK, EVERYTHING = "requirements.txt", "requirements-dev.txt"  # the second includes the first
+SOURCES = [BOOK, EVERYTHING, "constraints.txt", "pyproject.toml"]
 
 # uv does not read pip's settings. These are its variables for them, with their list separators.
 UV_VARIABLES = [
@@ -90,7 +93,7 @@ def pip_settings(folder: Path) -> dict:
 
 def run_uv(folder: Path, root: Path, *arguments: str) -> bool:
     """Fetch the pinned uv with pip, and run `uv pip` as pip is set up. Tell whether that worked."""
-    pin = re.findall(r"^uv==\S+", (root / "requirements.txt").read_text("utf-8"), re.MULTILINE)
+    pin = re.findall(r"^uv==\S+", (root / BOOK).read_text("utf-8"), re.MULTILINE)
     if not pin or subprocess.call([*pip(folder), "install", "--quiet", *pin]):
         return False
     settings, environment = pip_settings(folder), dict(os.environ)
@@ -106,9 +109,9 @@ def run_uv(folder: Path, root: Path, *arguments: str) -> bool:
     return subprocess.call(command, env=environment) == 0
 
 
-def install(folder: Path, root: Path) -> None:
-    """Install the requirements with uv, which is quick, or else with pip."""
-    requirements = ["install", "-r", "requirements.txt"]
+def install(folder: Path, root: Path, wanted: str) -> None:
+    """Install a file of requirements with uv, which is quick, or else with pip."""
+    requirements = ["install", "-r", wanted]
     if run_uv(folder, root, *requirements, "--python", str(folder / "bin/python")):
         return
     print("uv could not install them, so pip will. This takes a few minutes.", flush=True)
@@ -116,8 +119,8 @@ def install(folder: Path, root: Path) -> None:
         sys.exit("pip failed, for the reason above. Run the command again once that is put right.")
 
 
-def prepare(root: Path, this_python: bool) -> None:
-    """Bring root/.venv up to date. With `this_python`, it must come from this interpreter."""
+def prepare(root: Path, wanted: str, this_python: bool) -> None:
+    """Give root/.venv the `wanted` file's packages. `this_python` insists on this interpreter."""
     folder = root / ".venv"
     python, stamp = folder / "bin/python", folder / "ready"
     sources = hashlib.sha256(b"".join((root / name).read_bytes() for name in SOURCES)).hexdigest()
@@ -125,25 +128,28 @@ def prepare(root: Path, this_python: bool) -> None:
     def origin() -> bytes:
         return f"{root}\n{identity(python)}\n".encode()  # the scripts hold the folder's path
 
+    def record(requirements: str) -> bytes:
+        return origin() + f"{sources}\n{requirements}\n".encode()
+
     recorded = stamp.read_bytes() if stamp.is_file() else b""
     another = this_python and identity(python) != identity(Path(sys.executable))
     if another or not recorded.startswith(origin()):
         create(folder, find_python(this_python))
-    elif recorded == origin() + sources.encode():
+    elif recorded in (record(wanted), record(EVERYTHING)):
         return
     else:
         stamp.unlink()
-    print("Installing the book's tools in .venv", flush=True)
-    install(folder, root)
-    stamp.write_bytes(origin() + sources.encode())  # last, so that a broken install starts afresh
+    print(f"Installing {wanted} in .venv", flush=True)
+    install(folder, root, wanted)
+    stamp.write_bytes(record(wanted))  # last, so that a broken install starts afresh
 
 
 def refresh(root: Path) -> None:
-    """Pin every package that requirements.txt brings in, keeping each old pin that still fits.
+    """Pin every package that the requirements bring in, keeping each old pin that still fits.
 
     They are resolved for the first release of the oldest Python, which some packages refuse.
     """
-    lines = (root / "requirements.txt").read_text("utf-8").splitlines()
+    lines = "".join((root / name).read_text("utf-8") for name in (BOOK, EVERYTHING)).splitlines()
     oldest = ["--python-version", VERSIONS[0] + ".0", "--only-binary", ":all:"]
     output = ["-o", "constraints.txt", "--no-annotate", "--custom-compile-command=make constraints"]
     with tempfile.TemporaryDirectory() as temporary:
@@ -151,7 +157,7 @@ def refresh(root: Path) -> None:
         direct.write_text("\n".join(line for line in lines if "==" in line), "utf-8")
         create(folder, find_python(False))
         if not run_uv(folder, root, "compile", str(direct), *oldest, *output):
-            sys.exit("uv could not resolve requirements.txt, for the reason above.")
+            sys.exit("uv could not resolve the requirements, for the reason above.")
 
 
 if __name__ == "__main__":
@@ -159,4 +165,5 @@ if __name__ == "__main__":
     if "--refresh" in sys.argv:
         refresh(Path.cwd())
     else:
-        prepare(Path.cwd(), "--this-python" in sys.argv)
+        wanted = BOOK if "--book-only" in sys.argv else EVERYTHING
+        prepare(Path.cwd(), wanted, "--this-python" in sys.argv)
