@@ -18,7 +18,7 @@ The names in ``__all__`` are the public surface.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import _moved, rules
+from . import _compat, rules
 from .covariance import HAC
 from .sample import Sample
 from .simulation import Case, Design, Estimate, Study, designs, measures, simulate
@@ -56,7 +56,7 @@ __all__ = [
     "worst_case_risk",
 ]
 
-_moved.install()
+_compat.install()
 
 if TYPE_CHECKING:
     from .estimators import (

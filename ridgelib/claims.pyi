@@ -1,2 +1,2 @@
-# For type checkers, which cannot see that _moved.py forwards this path.
+# For type checkers, which cannot see that _compat forwards this path.
 from .chapters.claims import *  # noqa: F403

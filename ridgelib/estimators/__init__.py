@@ -4,8 +4,7 @@
 The result is a `Fit`, which holds no rows. From it come the `intervals` and the `summary`.
 
 The package `cautions` finds the signs that a fit cannot be trusted. `bounds` reads the ways to
-limit the coefficients, `allowance` gives the sampling error of such a limit, and `upgrade` opens
-earlier releases' pickles.
+limit the coefficients, and `allowance` gives the sampling error of such a limit.
 """
 
 from .base import BaseRidge

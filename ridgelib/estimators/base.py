@@ -17,6 +17,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._basics import checks, reports
 from .._basics.types import Array, Mask
+from .._compat import fits as stored_fits
 from ..covariance import Covariance, Dependence, ScoreVariance, resolve
 from ..inputs import Data, check_not_weights, read, read_outcome, read_to_predict
 from ..inputs.frames import are_names
@@ -27,7 +28,6 @@ from .cautions.coverage import CoverageByRatio
 from .cautions.findings import Finding, RepeatedRows
 from .fit import Choice, Fit, RiskCurve
 from .summary import Summary, summarise
-from .upgrade import FORMAT, upgrade
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
@@ -365,11 +365,11 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
             return [name for name in names if hasattr(self, name)]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "_format": FORMAT}
+        return {**super().__getstate__(), "_format": stored_fits.FORMAT}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         defaults = {name: each.default for name, each in signature(type(self)).parameters.items()}
-        super().__setstate__(defaults | upgrade(state))
+        super().__setstate__(defaults | stored_fits.upgrade(state))
 
     def _read(
         self, X: Any, y: Any, groups: Any, weights: Any, time: Any, dependence: Dependence

@@ -21,7 +21,7 @@ from .._basics.blocks import unit_rows
 from .._basics.spectrum import shrinkage
 from .._basics.tolerances import SMALLEST, TINY
 from .._basics.types import Array, Mask
-from .._moved import ReadsOldPickles
+from .._compat import GroupedColumns, ReadsOldPickles  # noqa: F401 (old pickles name the first)
 from ..covariance import ScoreVariance
 from ..sample import BackTransform
 from .allowance import Allowance
@@ -39,13 +39,6 @@ class Choice(NamedTuple):
     bound: Bound | None = None
     estimated_scale: bool = False
     tuned: bool = True  # by the estimate of Ω
-
-
-class GroupedColumns(NamedTuple):
-    """Two masks over the slopes that only older pickles hold. `upgrade` reads them."""
-
-    effects: Mask
-    confined: Mask
 
 
 class RiskCurve(NamedTuple):

@@ -1,7 +1,6 @@
 """Cross-validation over a grid of ratios: leave-one-out, and in blocks."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +11,7 @@ from .._basics.interpolation import chebyshev_interpolation
 from .._basics.spectrum import shrinkage
 from .._basics.tolerances import NEGLIGIBLE
 from .._basics.types import Array
+from .._compat import KeptItsSearchApart
 from ..sample import Sample
 from ..theory import least
 from .folds import cluster_folds, consecutive_folds, held_out_errors
@@ -21,7 +21,7 @@ PAPER_GRID.flags.writeable = False
 _NODES_PER_UNIT, _EXTRA_NODES = 5, 8  # for each unit of log λ, and for short grids
 
 
-class LeaveOneOut:
+class LeaveOneOut(KeptItsSearchApart):
     r"""Minimise the leave-one-out error, as ``RidgeCV(alphas=n * grid, cv=None)`` does.
 
     The criterion is the mean of :math:`(e_i/(1-h_i))^2`, with the ridge fit's residuals e and
@@ -60,9 +60,6 @@ class LeaveOneOut:
         curve = errors @ self.interpolate
         best = self.grid[curve <= curve.min() + NEGLIGIBLE * curve.max()]
         return float(best[leave_one_out_errors(sample, best).argmin() if len(best) > 1 else 0])
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(vars(state["search"]) if "search" in state else state)
 
 
 LeaveOneOutSearch = LeaveOneOut  # older pickles keep the rule's parts in one of these, as `search`

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._basics.types import Array, Mask
-from .._moved import ReadsOldPickles
+from .._compat import ReadsOldPickles
 from ..inputs import Data
 from .regressors import Regressors
 

@@ -12,7 +12,7 @@ from .._basics.blocks import BLOCK_ENTRIES, row_blocks
 from .._basics.spectrum import decompose_factor, decompose_if_safe
 from .._basics.tolerances import RANK_TOLERANCE, SAFE_CONDITION
 from .._basics.types import Array, Indices
-from .._moved import ReadsOldPickles
+from .._compat import ReadsOldPickles
 
 # Enough rows to show any autocorrelation that matters, and few enough to keep whitened.
 FIRST_ROWS = 5000

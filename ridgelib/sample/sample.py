@@ -40,7 +40,7 @@ from .._basics.blocks import row_blocks, row_squares, slices
 from .._basics.spectrum import shrinkage
 from .._basics.tolerances import LARGEST
 from .._basics.types import Array, Codes, Indices
-from .._moved import ReadsOldPickles
+from .._compat import ReadsOldPickles
 from ..inputs import Data, read
 from .copies import find_originals
 from .effects import FixedEffects, nested_effects

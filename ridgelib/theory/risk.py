@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._basics import checks
 from .._basics.spectrum import decompose_gram, shrinkage
 from .._basics.types import Array
-from .._moved import ReadsOldPickles
+from .._compat import ReadsOldPickles
 from ..inputs import aligned
 
 

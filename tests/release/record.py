@@ -1,10 +1,4 @@
-"""Write a release's numbers and pickles into its folder, with that release on the path.
-
-mkdir old && git archive 517710c | tar -x -C old
-PYTHONPATH=old .venv/bin/python tests/release/record.py 517710c
-
-A new release needs a program, a row in `RELEASES` below, and then a row in `releases.py`.
-"""
+"""Write a release's numbers and pickles into its folder. README.md says how to run this."""
 
 import json
 import pickle

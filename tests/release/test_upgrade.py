@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from releases import RELEASES
 
 import ridgelib as rl
-from ridgelib.estimators import upgrade
+from ridgelib._compat import fits
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
@@ -26,7 +26,7 @@ def test_a_fit_from_a_later_format_is_refused(data, monkeypatch):
     model = rl.FixedRidge().fit(*data)
     stored = pickle.dumps(model)
     assert_allclose(pickle.loads(stored).conf_int(max_r2=0.5), model.conf_int(max_r2=0.5))
-    monkeypatch.setattr(upgrade, "FORMAT", upgrade.FORMAT - 1)
+    monkeypatch.setattr(fits, "FORMAT", fits.FORMAT - 1)
     with pytest.raises(ValueError, match="install a newer ridgelib"):
         pickle.loads(stored)
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..._basics.spectrum import shrinkage
 from ..._basics.tolerances import ZERO_VARIANCE
 from ..._basics.types import Array
-from ..._moved import ReadsOldPickles
+from ..._compat import ReadsOldPickles
 
 # The prior probability of each tilt γ. The paper's spherical prior is γ = 1.
 TILTS = {-0.5: 0.05, 0.0: 0.1, 0.5: 0.15, 1.0: 0.5, 1.5: 0.15, 2.0: 0.05}

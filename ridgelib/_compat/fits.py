@@ -1,4 +1,4 @@
-"""Bring the fit in a pickled estimator up to date. `_moved` has already renamed its fields."""
+"""Bring the fit in a pickled estimator up to date. `names` has already renamed its fields."""
 
 import math
 import re
@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._basics.types import Mask
+from ..estimators.allowance import Allowance, least_squared_error
+from ..estimators.bounds import Bound
+from ..estimators.cautions.variances import count_blind
+from ..estimators.fit import Fit
 from ..sample import BackTransform
-from .allowance import Allowance, least_squared_error
-from .bounds import Bound
-from .cautions.variances import count_blind
-from .fit import Fit
 
 FORMAT = 6  # stored with each estimator. Raise it, and add a step below, when its fields change.
 _NOW_COMPUTED = ("sigma_", "std_errors_", "max_bias_")

@@ -1,11 +1,13 @@
-"""Keep released imports and pickles working: tables of old names, and what serves them."""
+"""Tables of the names in released programs and pickles, and what serves them."""
 
 import sys
 from importlib import import_module
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
+
+from .._basics.types import Mask
 
 # A module that became a folder keeps its path, and the folder offers what pickles look for.
 MOVED = {
@@ -20,6 +22,7 @@ MOVED = {
     "ridgelib.estimators.blind_spots": ".estimators.cautions.coverage",
     "ridgelib.estimators.contradictions": ".estimators.cautions.contradictions",
     "ridgelib.estimators.diagnostics": ".estimators.cautions.dependence",
+    "ridgelib.estimators.upgrade": "._compat.fits",
     "ridgelib.figures": ".chapters.figures",
     "ridgelib.inference": ".estimators.fit",
     "ridgelib.kernels": ".covariance.kernels",
@@ -63,6 +66,20 @@ class ReadsOldPickles:
                 vars(self)[name] = value
 
 
+class KeptItsSearchApart:
+    """A base for `LeaveOneOut`, whose older pickles hold its fields in an object named `search`."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(state["search"]) if "search" in state else state)
+
+
+class GroupedColumns(NamedTuple):
+    """Two masks over the slopes that only older pickles hold. `fits` reads them."""
+
+    effects: Mask
+    confined: Mask
+
+
 class _Forwarder(Loader):
     """An import hook: the finder and the loader of the paths in `MOVED`."""
 
@@ -70,7 +87,7 @@ class _Forwarder(Loader):
         return ModuleSpec(name, self) if name in MOVED else None
 
     def exec_module(self, module: ModuleType) -> None:
-        current = import_module(MOVED[module.__name__], __package__)
+        current = import_module(MOVED[module.__name__], "ridgelib")
         for old, new in RENAMED.get(module.__name__, {}).items():
             setattr(current, old, getattr(current, str(new)))
         sys.modules[module.__name__] = current
