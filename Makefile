@@ -9,6 +9,8 @@ THIS_PYTHON := $(if $(filter file,$(origin PYTHON)),,--this-python)
 unexport PYTHONDONTWRITEBYTECODE
 # Two test workers that each start threads would spend their time waiting on each other.
 ONE_CORE_EACH := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# Each starts on its own half of the tests, so that few fixtures are set up twice.
+TWO_WORKERS := -n 2 --dist worksteal
 EQUATIONS := tests/equations/test_equations.py
 
 # Two targets must not install into .venv at once.
@@ -36,14 +38,14 @@ equations: venv
 	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(ONE_CORE_EACH) $(BIN)/pytest -q $(EQUATIONS)
 
 unit: venv
-	$(ONE_CORE_EACH) $(BIN)/pytest -q -n 2 --ignore $(EQUATIONS)
+	$(ONE_CORE_EACH) $(BIN)/pytest -q $(TWO_WORKERS) --ignore $(EQUATIONS)
 
 notebooks: venv
 	RIDGELIB_STRICT=1 LOKY_MAX_CPU_COUNT=1 $(ONE_CORE_EACH) \
 		$(BIN)/pytest -q --nbval --nbval-current-env book -n 2 --dist loadfile
 
 test-site: browser book
-	$(BIN)/pytest -q -m site -n 2
+	$(ONE_CORE_EACH) $(BIN)/pytest -q -m site $(TWO_WORKERS)
 
 seeds: book-venv
 	RIDGELIB_STRICT=1 PYTHONPATH=book/_ext $(BIN)/python book/_tools/other_seeds.py 1 2

@@ -91,11 +91,14 @@ def pip_settings(folder: Path) -> dict:
     return settings
 
 
-def run_uv(folder: Path, root: Path, *arguments: str) -> bool:
-    """Fetch the pinned uv with pip, and run `uv pip` as pip is set up. Tell whether that worked."""
+def fetch_uv(folder: Path, root: Path) -> bool:
+    """Install the pinned uv with pip. Tell whether that worked."""
     pin = re.findall(r"^uv==\S+", (root / BOOK).read_text("utf-8"), re.MULTILINE)
-    if not pin or subprocess.call([*pip(folder), "install", "--quiet", *pin]):
-        return False
+    return bool(pin) and subprocess.call([*pip(folder), "install", "--quiet", *pin]) == 0
+
+
+def run_uv(folder: Path, *arguments: str) -> bool:
+    """Run an environment's `uv pip` as its pip is set up. Tell whether that worked."""
     settings, environment = pip_settings(folder), dict(os.environ)
     for option, variable, separator in UV_VARIABLES:
         if settings.get(option):
@@ -112,7 +115,8 @@ def run_uv(folder: Path, root: Path, *arguments: str) -> bool:
 def install(folder: Path, root: Path, wanted: str) -> None:
     """Install a file of requirements with uv, which is quick, or else with pip."""
     requirements = ["install", "-r", wanted]
-    if run_uv(folder, root, *requirements, "--python", str(folder / "bin/python")):
+    python = str(folder / "bin/python")
+    if fetch_uv(folder, root) and run_uv(folder, *requirements, "--python", python):
         return
     print("uv could not install them, so pip will. This takes a few minutes.", flush=True)
     if subprocess.call([*pip(folder), *requirements, "--quiet"]):
@@ -156,7 +160,8 @@ def refresh(root: Path) -> None:
         folder, direct = Path(temporary, "venv"), Path(temporary, "direct.txt")
         direct.write_text("\n".join(line for line in lines if "==" in line), "utf-8")
         create(folder, find_python(False))
-        if not run_uv(folder, root, "compile", str(direct), *oldest, *output):
+        arguments = ["compile", str(direct), *oldest, *output]
+        if not (fetch_uv(folder, root) and run_uv(folder, *arguments)):
             sys.exit("uv could not resolve the requirements, for the reason above.")
 
 

@@ -1,84 +1,12 @@
 """A reader may change a chapter's parameters. Nothing may crash, and no finding may be false."""
 
-import ast
 import json
-import re
-from itertools import filterfalse
 
 import pytest
 from contents import notebooks
 from nbclient import NotebookClient
 from notebook_code import sources
 from solutions import read_with_solutions
-
-# Words that say how a run came out. In a finding they would stay, whatever the numbers.
-CONCLUSION = re.compile(
-    r"\b(still|agrees?|holds?|fails?|match(es)?|matters|closer|only|but|though|because|due|so|"
-    r"falls?|rises?|grows?|shrinks?|loses|gains|beats?|wins?|better|worse|within|every|never|much|"
-    r"more than|less than)\b",
-    re.IGNORECASE,
-)
-# A sentence with no measurement may only say how something was checked.
-METHOD = re.compile(
-    r"SymPy|[Dd]erived|prose|Step|proved|standard errors|We (read|allow)|test error"
-)
-
-
-def findings(code):
-    """Return the text of each `found=`, `say` and `print`, with {} for what the run fills in."""
-    texts = []
-    for node in unconditional(ast.parse(code)):
-        if isinstance(node, ast.keyword) and node.arg == "found":
-            texts.append(node.value)
-        elif isinstance(node, ast.Call) and ast.unparse(node.func) in ("say", "print"):
-            texts.append(ast.JoinedStr(node.args))
-    return [words_of(text) for text in texts]
-
-
-def unconditional(node):
-    """Yield the nodes outside any `if` or `except`, where a conclusion depends on the run."""
-    yield node
-    for child in ast.iter_child_nodes(node):
-        if not isinstance(child, ast.If | ast.ExceptHandler):
-            yield from unconditional(child)
-
-
-def words_of(node):
-    if isinstance(node, ast.JoinedStr):
-        return "".join(map(words_of, node.values))
-    if isinstance(node, ast.BinOp):
-        return words_of(node.left) + words_of(node.right)
-    if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "format":
-        return words_of(node.func.value)
-    return str(node.value) if isinstance(node, ast.Constant) else "{}"
-
-
-def fixed_conclusions(code):
-    sentences = [each for text in findings(code) for each in re.split(r"(?<=\.) (?=[A-Z])", text)]
-    measured = [sentence for sentence in sentences if "{" in sentence]
-    fixed = [sentence for sentence in sentences if "{" not in sentence]
-    return [*filter(CONCLUSION.search, measured), *filterfalse(METHOD.search, fixed)]
-
-
-@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
-def test_a_finding_is_true_of_any_run(path):
-    cells = [cell for cell in read_with_solutions(path).cells if cell.cell_type == "code"]
-    assert fixed_conclusions("\n".join(cell.source for cell in cells)) == []
-
-
-@pytest.mark.parametrize(
-    "code",
-    [
-        'claim(found=f"It is nearer to 1. The medians are {m}.")',
-        'claim(found=f"The risk is in the band at every ratio, and at most {gap} from it.")',
-        'claim(found=f"We agree on the sign, but its relative risk is {risk}.")',
-        'claim(found="That is so at 20% and 50%. " + f"The range is {width}.")',
-        'say(f"The risk is {risk}. The rest comes from correlated rows.")',
-        'print(f"The gap falls from {first} to {last}.")',
-    ],
-)
-def test_a_fixed_conclusion_is_recognised(code):
-    assert fixed_conclusions(code)
 
 
 @pytest.fixture

@@ -49,10 +49,11 @@ def test_leave_one_out_chooses_what_ridgecv_chooses(name, repetitions):
     design = getattr(rl.designs, name)()
     study = rl.simulate(design, repetitions, n_jobs=1)
     for repetition in range(repetitions):
-        for j, sample in enumerate(design.samples(0, repetition)):
-            rival = RidgeCV(500 * rules.PAPER_GRID, cv=None, fit_intercept=False)
-            chosen = study.ratios["LOO-CV"][j, repetition]
-            assert 500 * chosen == rival.fit(sample.X, sample.y).alpha_
+        samples = design.samples(0, repetition)
+        outcomes = np.column_stack([sample.y for sample in samples])  # the cases share their X
+        rival = RidgeCV(500 * rules.PAPER_GRID, fit_intercept=False, alpha_per_target=True)
+        rival.fit(samples[0].X, outcomes)
+        assert np.all(500 * study.ratios["LOO-CV"][:, repetition] == rival.alpha_)
 
 
 @settings(max_examples=200)

@@ -8,6 +8,7 @@ import threading
 import joblib
 import numpy as np
 import pytest
+from installing import install
 from numpy.testing import assert_array_equal
 
 import ridgelib as rl
@@ -92,8 +93,7 @@ def test_another_programs_function_of_the_same_name_is_never_used(tmp_path):
 
 def test_functions_load_under_another_joblib(tmp_path):
     oldest = "joblib==1.4.2" if sys.version_info < (3, 14) else "joblib==1.5.3"
-    install = ["pip", "install", "-q", "--no-deps", "--target", tmp_path / "old", oldest]
-    subprocess.check_call([sys.executable, "-m", *install])
+    install("--python", sys.executable, "--no-deps", "--target", tmp_path / "old", oldest)
     old = {"PYTHONPATH": os.pathsep.join([str(tmp_path / "old"), os.getenv("PYTHONPATH", "")])}
     for saver, loader in ((old, {}), ({}, old)):
         saved, first = run_script(tmp_path, "save", scale=1, **saver).stdout.split("|")

@@ -3,6 +3,7 @@
 import functools
 import http.server
 import threading
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -35,27 +36,44 @@ def chromium():
         yield browser
 
 
-@pytest.fixture
-def visit(chromium, roots):
-    """Open a page. The test fails on a script error, a failed request or a foreign one."""
-    contexts, problems = [], []
+@pytest.fixture(scope="session")
+def window(chromium):
+    """One window, in which each test opens its own tabs. A new window costs a second."""
+    with chromium.new_context(viewport={"width": 1366, "height": 768}) as context:
+        context.new_page()  # or it would close with each test's last tab
+        yield context
 
-    def visit(path, *, scheme="http", width=1280, **options):
+
+@pytest.fixture
+def visit(chromium, window, roots):
+    """Open a page. The test fails on a script error, a failed request or a foreign one."""
+    opened, problems = ExitStack(), []
+
+    def visit(path, *, scheme="http", width=1280, color_scheme="light", java_script_enabled=True):
         root = roots[scheme]
 
         def check_request(request):
             if not request.url.startswith((root, "data:", "blob:")):
                 problems.append(f"left the site for {request.url}")
 
-        contexts.append(chromium.new_context(viewport={"width": width, "height": 850}, **options))
-        page = contexts[-1].new_page()
+        def check_failure(request):  # a missing file has no status, and leaving a page aborts
+            if request.failure == "net::ERR_FILE_NOT_FOUND":
+                problems.append(f"missing {request.url}")
+
+        if java_script_enabled:
+            page = opened.enter_context(window.new_page())
+            opened.callback(page.evaluate, "localStorage.clear()")  # which the tabs share
+        else:
+            page = opened.enter_context(chromium.new_page(java_script_enabled=False))
+        page.set_viewport_size({"width": width, "height": 850})
+        page.emulate_media(color_scheme=color_scheme)
         page.on("request", check_request)
+        page.on("requestfailed", check_failure)
         page.on("response", lambda r: r.status >= 400 and problems.append(f"{r.status} {r.url}"))
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.goto(root + path)
         return page
 
-    yield visit
-    for context in contexts:
-        context.close()
+    with opened:
+        yield visit
     assert not problems

@@ -20,6 +20,12 @@ OPTIONS = [
 ]
 KERNEL_IS_IDLE = """() =>
     window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === "idle" """
+OPEN_WITHOUT_A_KERNEL = """async (path) => {
+    const kernelPreference = { shouldStart: false, canStart: false };
+    const panel = await jupyterapp.commands.execute("docmanager:open", { path, kernelPreference });
+    await panel.revealed;
+    return panel.id;
+}"""
 
 
 @contextmanager
@@ -63,6 +69,13 @@ def open_notebook(page, url):
     page.goto(url)
     page.wait_for_function(KERNEL_IS_IDLE, timeout=90_000)
     return page.locator(".jp-Notebook:visible")
+
+
+def show_instead(page, name):
+    """Close what a running Lab has open, and show a notebook there with no kernel."""
+    page.evaluate("jupyterapp.shell.closeAll()")
+    panel = page.evaluate(OPEN_WITHOUT_A_KERNEL, name)
+    return page.locator(f"[id='{panel}'] .jp-Notebook")
 
 
 def run_all(page):

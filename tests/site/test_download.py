@@ -7,15 +7,14 @@ import subprocess
 import sys
 import tomllib
 import zipfile
-from pathlib import Path
 from urllib.request import urlopen
 
 import edition
-import environment
 import nbformat
 import pytest
 from contents import ROOT, notebooks
 from from_jupyter import LINK
+from installing import new_python
 from markdown_it import MarkdownIt
 from nbclient import NotebookClient
 
@@ -40,11 +39,7 @@ def python_with(tmp_path, monkeypatch):
     """Make an environment with ipykernel and some packages, and a kernel "reader" that uses it."""
 
     def make(*packages):
-        folder = tmp_path / "env"
-        environment.create(folder, Path(sys.executable))
-        python = str(folder / "bin/python")
-        install = ["install", "--python", python, "ipykernel", *packages]
-        assert environment.run_uv(Path(sys.prefix), ROOT, *install)
+        python = new_python(tmp_path / "env", "pip", "ipykernel", *packages)
         arguments = [python, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         kernel = tmp_path / "jupyter/kernels/reader/kernel.json"
         kernel.parent.mkdir(parents=True)

@@ -26,14 +26,22 @@ def url_of(tmp_path_factory):
 
 
 @pytest.fixture
-def page(chromium):
-    with chromium.new_context(viewport={"width": 1366, "height": 768}) as context:
-        yield context.new_page()
+def page(window):
+    with window.new_page() as page:
+        yield page
+
+
+@pytest.fixture(scope="module")
+def running_lab(window, url_of):
+    with window.new_page() as page:
+        page.goto(url_of(""))
+        page.wait_for_function("window.jupyterapp?.restored.then(() => true)", timeout=90_000)
+        yield page
 
 
 @pytest.mark.parametrize("name", WITH_THEOREMS)
-def test_theorems_are_typeset_with_no_stray_marks(page, url_of, name):
-    notebook = lab.open_notebook(page, url_of(name))
+def test_theorems_are_typeset_with_no_stray_marks(running_lab, name):
+    notebook = lab.show_instead(running_lab, name)
     displays = notebook.locator("blockquote mjx-container[display=true]")
     expect(displays).to_have_count((BOOK / name).read_text("utf-8").count('"> $$'), timeout=30_000)
     assert displays.locator(GREATER_THAN).count() == 0

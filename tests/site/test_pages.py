@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 from contents import notebooks, pages
+from pdf import typeset
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -61,6 +62,11 @@ WHAT_SCROLLS_SAYS_SO = """() => [...document.querySelectorAll("article div:has(t
     .filter(box => box.scrollWidth > box.clientWidth + 1)
     .filter(box => getComputedStyle(box).overflowX !== "visible")
     .every(box => getComputedStyle(box, "::before").content.includes("scroll"))"""
+# Marks are updated in the frame after a box changes its size.
+THREE_FRAMES = """async () => {
+    for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+}"""
+SHOWN = "selector => [...document.querySelectorAll(selector)].filter(e => e.checkVisibility())"
 LITTER = (
     r"\\[a-zA-Z(\[]|\$|```|:::|\*\*|\]\("  # raw TeX or Markdown
     r"|\w+Warning:|Traceback|rep/s|No longer applies"
@@ -73,34 +79,51 @@ def parsed(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
 
 
-@pytest.mark.parametrize(("scheme", "width"), [("http", 390), ("file", 1280)])
+@cache
+def anchors(path):
+    return {element["id"] for element in parsed(path).find_all(id=True)}
+
+
+def count(page, selector):
+    """Count with the browser's own selectors. Playwright's are slow among MathJax's elements."""
+    return page.evaluate("selector => document.querySelectorAll(selector).length", selector)
+
+
 @pytest.mark.parametrize("name", PAGES)
-def test_page_renders_cleanly(visit, name, scheme, width):
-    page = visit(f"{name}.html", scheme=scheme, width=width)
+def test_page_renders_cleanly(visit, name):
+    page = visit(f"{name}.html", scheme="file", width=390)  # file:// allows less than a server
     page.evaluate(TYPESET)
     page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
-    assert page.locator(".math:not(:has(mjx-container))").count() == 0
-    assert page.locator("mjx-merror, [data-mjx-error], mjx-mtext[style*='red']").count() == 0
-    assert page.locator(".stderr, .traceback, .problematic, .system-message").count() == 0
-    assert page.locator(".pasted-text:empty, .claim-found:empty").count() == 0
+    assert count(page, ".math:not(:has(mjx-container))") == 0
+    assert count(page, "mjx-merror, [data-mjx-error], mjx-mtext[style*='red']") == 0
+    assert count(page, ".stderr, .traceback, .problematic, .system-message") == 0
+    assert count(page, ".pasted-text:empty, .claim-found:empty") == 0
     assert not re.findall(LITTER, page.evaluate(READER_TEXT))
-    images = page.locator("article img:visible").evaluate_all(
-        "all => all.map(i => [i.naturalWidth, i.clientWidth, i.alt])"
+    for width in (390, 1280):
+        assert_fits(page, width)
+
+
+def assert_fits(page, width):
+    page.set_viewport_size({"width": width, "height": 850})
+    page.evaluate(THREE_FRAMES)
+    images = page.evaluate(
+        f"({SHOWN})('article img').map(i => [i.naturalWidth, i.clientWidth, i.alt])"
     )
     # Figures are drawn at 160 pixels an inch and meant for 100, so 0.5 is four fifths of full size.
     assert all(shown > 0.5 * pixels > 0 and " " in alt for pixels, shown, alt in images)
-    assert page.locator("article figure:visible:has(.caption-number)").count() == len(images)
-    starts = page.locator("div.math mjx-math").evaluate_all(
-        "all => all.map(e => e.getBoundingClientRect().x"
-        " - e.closest('div').getBoundingClientRect().x)"
+    assert page.evaluate(f"({SHOWN})('article figure:has(.caption-number)').length") == len(images)
+    starts = page.evaluate(
+        "[...document.querySelectorAll('div.math mjx-math')].map("
+        "e => e.getBoundingClientRect().x - e.closest('div').getBoundingClientRect().x)"
     )
     assert min(starts, default=0) > -1  # what overflows to the left cannot be scrolled to
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     page.wait_for_function(WHAT_SCROLLS_SAYS_SO)
-    assert page.locator(":is(.math:not(.scrolls), .math *)[tabindex='0']").count() == 0
-    assert page.locator(".math.scrolls:not([tabindex='0'])").count() == 0
-    assert page.locator("section > div.math.scrolls, .proof div.math.scrolls").count() == 0
-    assert page.locator("article.bd-article").evaluate("a => a.scrollWidth <= a.clientWidth + 1")
+    assert count(page, ":is(.math:not(.scrolls), .math *)[tabindex='0']") == 0
+    assert count(page, ".math.scrolls:not([tabindex='0'])") == 0
+    assert count(page, "section > div.math.scrolls, .proof div.math.scrolls") == 0
+    article = page.evaluate_handle("document.querySelector('article.bd-article')")
+    assert article.evaluate("a => a.scrollWidth <= a.clientWidth + 1")
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -111,7 +134,7 @@ def test_internal_links_lead_somewhere(name):
         if not url.scheme:
             target = (source.parent / unquote(url.path)).resolve() if url.path else source
             assert target.is_file(), link
-            assert not url.fragment or parsed(target).find(id=unquote(url.fragment)), link
+            assert not url.fragment or unquote(url.fragment) in anchors(target), link
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -134,10 +157,20 @@ def test_a_transpose_on_the_top_line_keeps_its_crossbar(visit, width):
     assert page.screenshot(clip=around) == clipped
 
 
+@pytest.fixture(scope="module")
+def bare_page(window):
+    """One tab that follows redirects, and skips the scripts, styles and pictures where it lands."""
+    with window.new_page() as page:
+        session = window.new_cdp_session(page)
+        session.send("Network.enable")
+        session.send("Network.setBlockedURLs", {"urls": ["*/_static/*", "*/_images/*"]})
+        yield page
+
+
 @pytest.mark.parametrize("name", RELEASED)
-def test_a_released_address_leads_to_its_page(visit, name):
-    page = visit(f"book/{name}.html", scheme="file")
-    expect(page.locator("article h1")).to_contain_text(RELEASED[name])
+def test_a_released_address_leads_to_its_page(bare_page, roots, name):
+    bare_page.goto(f"{roots['file']}book/{name}.html")
+    expect(bare_page.locator("article h1")).to_contain_text(RELEASED[name])
 
 
 def test_a_released_address_keeps_its_section_and_needs_no_script(visit):
@@ -242,6 +275,14 @@ def test_the_phone_menu_opens(visit):
     expect(page.locator("article h1")).to_contain_text("Prediction risk")
 
 
+def count_images(drawing):
+    """Count the images of a PDF's page or form. pypdf's own list parses all the text first."""
+    if drawing.get("/Subtype") == "/Image":
+        return 1
+    parts = drawing["/Resources"].get("/XObject", {}).values()
+    return sum(count_images(part.get_object()) for part in parts)
+
+
 def test_the_pdf_holds_the_whole_book():
     strict = ["-W", "error::DeprecationWarning"]
     subprocess.run([sys.executable, *strict, ROOT / "book/_tools/pdf.py"], check=True)
@@ -250,7 +291,16 @@ def test_the_pdf_holds_the_whole_book():
     expected = {parsed(SITE / f"{name}.html").article.h1.get_text().rstrip("#") for name in PAGES}
     assert titles == expected
     figures = sum(len(parsed(SITE / f"{name}.html").select("figure")) for name in PAGES)
-    assert sum(len(page.images) for page in pdf.pages) >= figures
+    assert sum(map(count_images, pdf.pages)) >= figures
     links = [note.get_object() for page in pdf.pages for note in page.annotations or []]
     assert not any(link.get("/A", {}).get("/URI", "").startswith("file:") for link in links)
-    assert not any("\\(" in page.extract_text() for page in pdf.pages)  # untypeset mathematics
+    starts = [1 + pdf.get_destination_page_number(entry) for entry in pdf.outline]
+    contents = "\n".join(page.extract_text() for page in pdf.pages[: starts[0] - 1])
+    assert set(starts) <= set(map(int, re.findall(r"\d+$", contents, re.MULTILINE)))
+
+
+def test_the_pdf_refuses_mathematics_that_is_not_typeset(chromium):
+    script = '<script src="../_static/mathjax/tex-chtml.js"></script>'
+    typeset(chromium, rf"{script}<p>\(x\)</p>").close()
+    with pytest.raises(SystemExit, match="not typeset"):
+        typeset(chromium, rf"{script}<p>\(x</p>")
