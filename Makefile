@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 ONE_CORE_EACH := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 EQUATIONS := tests/equations/test_equations.py
 
-.PHONY: venv book test lint equations unit notebooks test-site seeds chain lab pdf bench browser constraints clean
+.PHONY: venv book test lint equations unit notebooks test-site seeds chain lab pdf bench evidence browser constraints clean
 
 venv:
 	@$(BOOTSTRAP) $(if $(filter file,$(origin PYTHON)),,--this-python)
@@ -53,6 +53,9 @@ pdf: book browser
 
 bench: venv
 	$(BIN)/python benchmarks/run.py
+
+evidence: venv
+	PYTHONPATH=benchmarks $(ONE_CORE_EACH) $(BIN)/python -m evidence $(ONLY)
 
 browser: venv
 	@$(BIN)/python book/_tools/browser.py

@@ -71,7 +71,8 @@ sphinx:
       book/3-beyond/6-evidence: ../4-manual/7-evidence.html
       book/3-beyond/8-penalty: ../4-manual/5-penalty.html
       book/3-beyond/7-intervals: 6-intervals.html
-      book/4-manual/5-dependence: 8-dependence.html
+      book/4-manual/5-dependence: 7-evidence.html
+      book/4-manual/8-dependence: 7-evidence.html
       book/4-manual/6-sources: 8-sources.html
       book/4-manual/9-sources: 8-sources.html
     nb_execution_raise_on_error: true

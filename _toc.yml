@@ -36,7 +36,5 @@ parts:
       - file: book/4-manual/4-performance
       - file: book/4-manual/5-penalty
       - file: book/4-manual/6-auto
-        sections:
-          - file: book/4-manual/7-evidence
-          - file: book/4-manual/8-dependence
+      - file: book/4-manual/7-evidence
       - file: book/4-manual/8-sources

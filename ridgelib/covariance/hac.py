@@ -25,7 +25,9 @@ class HAC(CovarianceEstimator):
     :math:`\hat\Omega = \frac{1}{n-p}\sum_\ell w(|\ell|/(L+1)) \sum_t \psi_t \psi_{t-\ell}^\top`,
     where :math:`\psi_t` is the regressor times the OLS residual, ℓ runs over positive and negative
     lags, L is `lags`, and p counts the coefficients. The string ``"hac"`` means
-    ``HAC("bartlett", prewhiten=True)``.
+    ``HAC("bartlett", prewhiten=True)``. In our simulations prewhitening lowered minimax's risk and
+    the kernel hardly mattered, and Bartlett's is familiar and cheap on long series. The automatic
+    lags rest on the autocorrelation at lag one, so they miss a season with nothing in between.
 
     Time is given by ``fit(..., time=)``, or else by a date index, or else by the order of the rows.
     Gaps in time are closed up. Rows that share a period have their scores summed, which is the

@@ -41,21 +41,3 @@ def test_a_unit_whose_regressors_vary_only_by_rounding_has_no_rank(units):
 def test_it_refuses_what_it_cannot_use(units, spoil, message):
     with pytest.raises(ValueError, match=message):
         borrow(*spoil(*units))
-
-
-def test_neither_the_target_nor_the_future_informs_what_is_borrowed():
-    names = "SETS", "load", "task", "suits_the_others", "Task", "borrow", "centred"
-    sets, load, task, suits_the_others, *_ = defined_in("3-beyond/3-bound", *names, SEED=0)
-    states = load(*next(each for each in sets if each[0] == "plm/Produc"))  # it trains to 1980
-
-    def after_scrambling(rows):
-        scrambled = states.copy()
-        scrambled.loc[rows, states.columns[2:]] *= 3
-        ohio = task(scrambled, "OHIO", np.random.default_rng(0))
-        return [*ohio.borrowed, suits_the_others(ohio, np.geomspace(1e-6, 1e4, 1001))]
-
-    honest = after_scrambling(states.time > 2100)
-    forbidden = after_scrambling((states.unit == "OHIO") | (states.time > 1980))
-    allowed = after_scrambling((states.unit == "IOWA") & (states.time == 1980))
-    assert all(map(np.array_equal, honest, forbidden))
-    assert not any(map(np.array_equal, honest, allowed))

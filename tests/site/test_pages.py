@@ -24,7 +24,7 @@ RELEASED = {
     "distribution": "distribution", "risk": "Prediction risk", "choosing": "Choosing the",
     "isotropic": "isotropic", "dgp1": "DGP-1", "dgp2": "DGP-2", "dgp3": "DGP-3",
     "scorecard": "scorecard", "omega": "Does Ω", "bound": "bound is wrong", "limits": "breaks",
-    "auto": "without a bound", "forecast": "Forecasting", "evidence": "real data",
+    "auto": "without a bound", "forecast": "Forecasting", "evidence": "The evidence",
     "intervals": "interval", "penalty": "Shaping", "guide": "Which rule", "howto": "Recipes",
     "api": "API", "performance": "Performance", "sources": "Sources",
 }  # fmt: skip
@@ -37,18 +37,18 @@ RELEASED |= {
     "2-simulations/4-scorecard": "scorecard", "3-beyond/1-cross-validation": "cross-validation",
     "3-beyond/2-omega": "Does Ω", "3-beyond/3-bound": "bound is wrong",
     "3-beyond/4-limits": "breaks", "3-beyond/5-auto": "without a bound",
-    "3-beyond/6-evidence": "real data", "3-beyond/7-intervals": "interval",
+    "3-beyond/6-evidence": "The evidence", "3-beyond/7-intervals": "interval",
     "3-beyond/8-penalty": "Shaping", "4-manual/1-guide": "Which rule",
     "4-manual/2-recipes": "Recipes", "4-manual/3-api": "API",
     "4-manual/4-performance": "Performance", "4-manual/5-sources": "Sources",
 }  # fmt: skip
 # Those that commit 467cf9e added.
-RELEASED |= {"4-manual/5-dependence": "How dependence", "4-manual/6-sources": "Sources"}
-# Those that commit f5f4e67 added.
+RELEASED |= {"4-manual/5-dependence": "The evidence", "4-manual/6-sources": "Sources"}
+# Those that commit f5f4e67 added. Commit 348dfc0 has the same pages.
 RELEASED |= {
     "3-beyond/5-returns": "Forecasting", "3-beyond/6-intervals": "interval",
     "4-manual/5-penalty": "Shaping", "4-manual/6-auto": "without a bound",
-    "4-manual/7-evidence": "real data", "4-manual/8-dependence": "How dependence",
+    "4-manual/7-evidence": "The evidence", "4-manual/8-dependence": "The evidence",
     "4-manual/9-sources": "Sources",
 }  # fmt: skip
 TYPESET = "window.MathJax?.startup?.promise.then(() => document.fonts.ready).then(() => 0)"

@@ -10,9 +10,9 @@
 
 Before them, `emptied` allows for wide data that were centred or residualised beforehand.
 
-`ridgelib.sample.sample` sets out the notation. The book's chapter "Choosing without a bound"
-derives the rule, and its manual page "How dependence is estimated" gives the noise models. The
-equation numbers in `posterior` are the chapter's, and the others are that page's.
+`ridgelib.sample.sample` sets out the notation. The equations of the noise are numbered from (1) in
+`pilot` to (7) in `noise`, and `posterior` numbers its own. The tests write the whole rule out with
+n × n matrices, in `tests/rules/auto/dense_auto.py`, and compare the library with that.
 """
 
 from .posterior import PosteriorRisk

@@ -23,16 +23,17 @@ _LEAST_SHARE = 1e-3  # of 1 − leverage: a row fitted exactly must not be divid
 class Pilot:
     """The ridge fit at `ratio`, with its residuals in units of `scale`.
 
-    If its κⱼ are the true shares of signal, its squared residual along uⱼ has mean (1 − κⱼ)νⱼ,
-    which understates the noise by κⱼνⱼ. The noise models add that back, and so are fitted to this
-    raw picture of the errors' covariance matrix, which is never formed:
+    Along uⱼ the outcome has variance ηⱼ + νⱼ, of signal and noise. If the pilot's κⱼ is the true
+    share of signal, ηⱼ/(ηⱼ + νⱼ), its squared residual there has mean (1 − κⱼ)²(ηⱼ + νⱼ), which is
+    (1 − κⱼ)νⱼ. That understates the noise by κⱼνⱼ. The noise models add it back, and so are fitted
+    to this raw picture of the errors' covariance matrix, which is never formed:
 
         M = ϱϱᵀ + Σ_{j≤p} κⱼνⱼ uⱼuⱼᵀ.                                                       (1)
 
     Attributes
     ----------
     residuals : ndarray of shape (n,)
-        ϱ, the ridge residuals over `scale`. The book calls them r.
+        ϱ, the ridge residuals over `scale`.
     kappa : ndarray of shape (p,)
         κⱼ for the r components, and then 1 for each control, which is never shrunk.
     sum_of_squares : float

@@ -2,7 +2,7 @@
 
 The model is zⱼ = θⱼ + noise of variance νⱼ, with the prior θⱼ ~ N(0, ηⱼ) and ηⱼ = η₀sⱼ^γ. If the
 size η₀ and the tilt γ were known, θⱼ would have the posterior N(mⱼzⱼ, mⱼνⱼ), where the share of
-signal is mⱼ = ηⱼ/(ηⱼ + νⱼ).
+signal is mⱼ = ηⱼ/(ηⱼ + νⱼ). A few zⱼ cannot pin that pair down, so we average over it.
 """
 
 from dataclasses import dataclass

@@ -47,7 +47,7 @@ def serial_noise(pilot: Pilot) -> Array:
     where the errors count as independent, of variance σ_w² = (‖ϱ‖² − ‖ϱ*‖² + Σⱼ κⱼνⱼwⱼ)/(n − T).
 
     Five rounds recover about 1 − (Σⱼκⱼ/n)⁵ of white noise. That falls short if the pilot nearly
-    interpolates.
+    interpolates. L reaches 12 only at T = 1,000, so a shorter series hides a monthly season.
     """
     sample, n_periods = pilot.sample, pilot.sample.n_periods
     by_period = pilot.residuals  # ϱ*
