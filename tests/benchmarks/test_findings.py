@@ -84,6 +84,7 @@ def test_one_noisy_direction_makes_auto_lose_to_ols_by_under_a_half():
 def test_gls_wins_only_with_exogenous_regressors():
     exogenous, forecast = (gls.over_auto(design, 80) for design in gls.contests().values())
     assert exogenous.is_below(0.7)
+    assert exogenous.exceeds(0.25)  # its lead is under fourfold, if HAC does its part
     assert forecast.exceeds(1)
 
 
