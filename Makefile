@@ -15,7 +15,7 @@ EQUATIONS := tests/equations/test_equations.py
 
 # Two targets must not install into .venv at once.
 .NOTPARALLEL:
-.PHONY: venv book-venv book test lint equations unit notebooks test-site seeds chain lab pdf bench browser constraints clean
+.PHONY: venv book-venv book test lint equations unit notebooks test-site seeds chain lab pdf bench evidence browser constraints clean
 
 venv:
 	@$(BOOTSTRAP) $(THIS_PYTHON)
@@ -61,6 +61,9 @@ pdf: browser book
 
 bench: venv
 	$(BIN)/python benchmarks/run.py
+
+evidence: venv
+	PYTHONPATH=benchmarks $(ONE_CORE_EACH) $(BIN)/python -m evidence $(ONLY)
 
 browser: venv
 	@$(BIN)/python book/_tools/browser.py
