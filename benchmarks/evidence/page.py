@@ -11,6 +11,7 @@ from .common import SEED, Table
 
 PATH = Path(__file__).parents[2] / "book/4-manual/7-evidence.md"
 OPENING, CLOSING = "<!-- written by make evidence: {} -->", "<!-- end of {} -->"
+_MOST_COLUMNS = 6  # that fit the page unless their cells wrap
 
 
 def studies(text: str) -> list[str]:
@@ -22,7 +23,10 @@ def markdown(table: Table) -> str:
     """Return a table in Markdown."""
     header, *rows = table
     lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+    text = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+    if len(header) > _MOST_COLUMNS:
+        return text
+    return text.replace(" ± ", "\u202f±\u202f")  # narrow spaces, at which a cell does not wrap
 
 
 def measured(name: str) -> str:
