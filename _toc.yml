@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: book/explore
       - file: book/lecture
+      - file: book/derive
       - file: book/problems
   - caption: The paper's theory
     chapters:

@@ -18,18 +18,7 @@ The names in ``__all__`` are the public surface.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import _compat, rules
-from .covariance import HAC
-from .sample import Sample
-from .simulation import Case, Design, Estimate, Study, designs, measures, simulate
-from .theory import (
-    average_ratio,
-    average_risk,
-    excess_risk,
-    limit_distribution,
-    minimax_ratio,
-    worst_case_risk,
-)
+from . import _compat
 
 __all__ = [
     "HAC",
@@ -58,7 +47,11 @@ __all__ = [
 
 _compat.install()
 
+_FOLDERS = ("theory", "inputs", "sample", "covariance", "rules", "simulation", "estimators")
+
 if TYPE_CHECKING:
+    from . import rules
+    from .covariance import HAC
     from .estimators import (
         AutoRidge,
         AverageRiskRidge,
@@ -67,12 +60,27 @@ if TYPE_CHECKING:
         MinimaxRidge,
         Summary,
     )
+    from .sample import Sample
+    from .simulation import Case, Design, Estimate, Study, designs, measures, simulate
+    from .theory import (
+        average_ratio,
+        average_risk,
+        excess_risk,
+        limit_distribution,
+        minimax_ratio,
+        worst_case_risk,
+    )
 else:
 
     def __getattr__(name: str) -> Any:
-        # scikit-learn is slow to import and loads pandas, so it waits until an estimator is used.
-        if name in __all__:
-            return getattr(import_module(".estimators", __name__), name)
+        # Each folder waits until it is used. scikit-learn is slow to import, and the pages that run
+        # in a browser have no SciPy.
+        if name in _FOLDERS:
+            return import_module(f".{name}", __name__)
+        for folder in _FOLDERS if name in __all__ else ():
+            if name in vars(module := import_module(f".{folder}", __name__)):
+                globals()[name] = getattr(module, name)
+                return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

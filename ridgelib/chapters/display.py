@@ -6,15 +6,15 @@ import io
 import json
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib.pyplot as plt
 from IPython import display as ipython
-from matplotlib.figure import Figure
 
 from .._basics.frontend import in_live_notebook
 from .._basics.tables import Table
-from .figures import stack
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def publish(*, plain: str, jupyter: str, site: str) -> None:
@@ -36,14 +36,19 @@ def listed(values: Iterable[object], spec: str = "") -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def equation(left: str, right: Any) -> None:
-    """Show ``left = right``, with `left` in TeX and `right` a SymPy expression."""
+def tex(expression: Any) -> str:
+    """Return a SymPy expression in TeX, in the book's notation."""
     import sympy  # here, so that a chapter with no algebra does not need it
 
-    tex = sympy.latex(right)
+    text: str = sympy.latex(expression)
     for sympys, ours in (("+ -", "-"), (r"\mathbb{I}", "I"), ("^{T}", r"^{\top}")):
-        tex = tex.replace(sympys, ours)
-    ipython.display(ipython.Math(f"{left} = {tex}"))
+        text = text.replace(sympys, ours)
+    return text
+
+
+def equation(left: str, right: Any) -> None:
+    """Show ``left = right``, with `left` in TeX and `right` a SymPy expression."""
+    ipython.display(ipython.Math(f"{left} = {tex(right)}"))
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
@@ -51,11 +56,13 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
     ipython.display(Table(header, rows))
 
 
-def show(figure: Figure, name: str, *, caption: str, alt: str) -> None:
+def show(figure: "Figure", name: str, *, caption: str, alt: str) -> None:
     """Show a figure and close it.
 
     On the site it gets a number, the label ``fig-<name>``, and a second drawing for phones.
     """
+    from .figures import plt, stack  # here, so that a page with no figure needs no matplotlib
+
     source, width = _picture(figure)
     phone_source, phone_width = source, width
     if not in_live_notebook():  # only the site shows it, and it takes as long again to draw
@@ -80,8 +87,10 @@ def show(figure: Figure, name: str, *, caption: str, alt: str) -> None:
     )
 
 
-def as_image(figure: Figure, alt: str) -> Any:
+def as_image(figure: "Figure", alt: str) -> Any:
     """Close a figure, and return it in a form that a notebook can display and later replace."""
+    from .figures import plt
+
     source, width = _picture(figure)
     plt.close(figure)
     return ipython.HTML(_image_tag(source, alt, width))
@@ -91,7 +100,7 @@ def _image_tag(source: str, alt: str, width: int) -> str:
     return f'<img src="{source}" alt="{html.escape(alt)}" width="{width}">'
 
 
-def _picture(figure: Figure) -> tuple[str, int]:
+def _picture(figure: "Figure") -> tuple[str, int]:
     """Return a figure as a data address, and its width on the page in pixels."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=160)

@@ -12,7 +12,7 @@ from scipy import stats
 
 from .._basics.types import Array
 from ..simulation import Design, Estimate, Study
-from ..theory import limit_distribution
+from ..theory import excess_risk, limit_distribution
 
 # The Okabe–Ito palette. A rule keeps its colour throughout the book.
 COLOURS = {
@@ -105,6 +105,19 @@ def histogram(ax: Any, draws: Array, mean: float, sd: float, rule: str, bins: An
     edges = ax.hist(draws, bins, density=True, color=colour, alpha=0.35, label=rule)[1]
     z = np.linspace(edges[0], edges[-1], 400)
     ax.plot(z, stats.norm.pdf(z, mean, sd), color=colour, label=f"{rule}, Theorem 1")
+
+
+def trade_off(b: Array, sigma: Array, omega: Array) -> tuple[Figure, Any]:
+    """Plot Theorem 2's squared bias and variance, and their sum, against the ratio."""
+    ratios = np.geomspace(0.01, 100, 200)
+    total, variance = (excess_risk(ratios, each, sigma, omega) for each in (b, 0 * b))
+    figure, ax = panels(x="tuning ratio λ", y="risk", height=3.3)
+    ax.plot(ratios, total - variance, "--", color=COLOURS["bias"], label="squared bias")
+    ax.plot(ratios, variance, "-.", color=COLOURS["variance"], label="variance")
+    ax.plot(ratios, total, color="black", label="their sum, R(λ)")
+    log_axis(ax, "x")
+    legend(figure)
+    return figure, ax
 
 
 def adversary(bias_matrix: Callable[[float, Array], Array]) -> Figure:

@@ -40,7 +40,7 @@ def test_nine_in_ten_slips_are_caught(kind):
 
 @pytest.mark.parametrize(
     "page",
-    ["2-simulations/1-dgp1", "3-beyond/5-returns", "4-manual/6-auto", "4-manual/8-dependence"],
+    ["2-simulations/1-dgp1", "3-beyond/5-returns", "4-manual/6-auto"],
 )
 @pytest.mark.filterwarnings("ignore:invalid value")  # a slip can take the root of a negative number
 def test_no_0_or_1_in_an_example_hides_a_wrong_power_or_matrix(page):

@@ -12,7 +12,7 @@ from notebook_code import BOOK, sources
 
 from ridgelib.chapters.problems import Marker, marker
 
-NUMBERS = range(1, 9)
+NUMBERS = range(1, 10)
 CELLS = sources("problems", "code")
 HANDOUT = Path(__file__).with_name("solutions.md").read_text(encoding="utf-8")
 SOLUTIONS = dict(zip(NUMBERS, re.findall(r"(?s)```python\n(.*?)```", HANDOUT), strict=True))
@@ -52,6 +52,8 @@ HOMOSKEDASTIC_LOCAL = "from scipy.optimize import minimize_scalar\n" + HOMOSKEDA
 ISOTROPIC_PRIOR = altered(6, "W @ second_moment", "W * np.trace(second_moment) / k")
 
 EQUIVALENT = [
+    (7, "answer_7 = np.diag([0.01] + [100] * 9), np.sqrt(1250) * np.eye(10)[0]"),
+    (9, altered(9, "1 - Phi(high / sp.sqrt(T))", "sp.erfc(high / sp.sqrt(2 * T)) / 2")),
     (1, "answer_1 = sp.expand((lam**2 * b**2 + (1 + theta)**2 - 2 * theta / n) / (1 + lam)**2)"),
     (
         1,
@@ -108,6 +110,9 @@ RIGHT = [*SOLUTIONS.items(), *EQUIVALENT, *OTHER_FORMS]
 
 # Each is a problem, a wrong answer, and words of the hint that it must get.
 TEMPTING = [
+    (9, altered(9, "Phi(low / sp.sqrt(T)) + ", ""), "one tail"),
+    (9, SOLUTIONS[9] + "answer_9 = 1 - answer_9", "OLS is closer"),
+    (9, SOLUTIONS[9].replace("sp.sqrt(T)", "T"), "the same score"),
     (1, "answer_1 = (lam**2 * b**2 + 1 + theta**2) / (1 + lam)**2", "share a shock"),
     (1, "answer_1 = (lam**2 * b**2 + (1 + theta)**2) / (1 + lam)**2", "not exact"),
     (1, "answer_1 = (lam**2 * b**2 + 1 + theta + theta**2) / (1 + lam)**2", "neighbours twice"),
@@ -272,9 +277,9 @@ def test_each_problem_is_tried_in_every_way(number):
 
 
 def test_the_tally_follows_the_current_answers(notebook):
-    assert run(CELLS[-1], notebook).endswith("Correct: 0 of 8.")
+    assert run(CELLS[-1], notebook).endswith("Correct: 0 of 9.")
     run(SOLUTIONS[4], notebook)  # and its check is not run
-    assert run(CELLS[-1], notebook).endswith("Correct: 1 of 8.")
+    assert run(CELLS[-1], notebook).endswith("Correct: 1 of 9.")
     run("answer_4 = T", notebook)
     assert "Problem 4: not yet." in run(CELLS[-1], notebook)
 
@@ -296,7 +301,7 @@ def test_run_all_finishes_in_a_kernel_and_shows_a_students_words_as_text():
     assert {output.get("name") for output in outputs} == {"stdout"}
     text = " ".join("".join(output.text for output in outputs).split())
     assert "ValueError: <b>$x$</b> (in the line: raise" in text
-    assert tally.data["text/html"].endswith("Correct: 7 of 8.")
+    assert tally.data["text/html"].endswith("Correct: 8 of 9.")
 
 
 def squeezed(text):

@@ -1,5 +1,6 @@
 """The checks of the problems whose answers are formulas."""
 
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -120,3 +121,22 @@ def check_5(answer: Any) -> None:
         require(side_of_kink(variance, 0.995 * greatest) >= 0, f"{gone} {advice}")
         stays = f"{case} your least B² is right, but the ratio stays on past your greatest."
         require(side_of_kink(variance, 1.005 * greatest) < 0, f"{stays} {advice}")
+
+
+def check_9(answer: sp.Expr) -> None:
+    """Compare with the share of 20,000 equally likely scores at which ridge is the closer."""
+    normal = np.array([NormalDist().inv_cdf(p) for p in (np.arange(20_000) + 0.5) / 20_000])
+    stages = [(1, 1, 1, 1), (0.3, 0.4, 1, 1), (2, 1.5, 1, 3), (0.7, 0.5, 2.5, 1.8)]  # λ, b, s, T
+    for ratio, distance, variance, omega in stages:
+        values = {"lam": ratio, "b": distance, "s": variance, "T": omega}
+        yours = read_formula(answer, values)
+        require(0 <= yours <= 1, f"At {values}, your probability is {yours:.3g}.")
+        scores = np.sqrt(omega) * normal
+        ols, ridge = scores / variance, (scores - ratio * distance) / (variance + ratio)
+        is_closer = np.abs(ridge) < np.abs(ols)
+        if abs(yours - is_closer.mean()) < 1e-3:
+            continue
+        require(abs(yours - (~is_closer).mean()) > 1e-3, "That is the chance that OLS is closer.")
+        one_tail = min(abs(yours - np.mean(is_closer & side)) for side in (ols > 0, ols < 0))
+        require(one_tail > 1e-3, "You have one tail. Can ridge win when OLS errs the other way?")
+        raise HintError(f"It fails at {values}. Write both errors in terms of the same score.")

@@ -22,6 +22,7 @@ def checks(seed: int) -> dict[int, Callable[..., Any]]:
         6: partial(functions.check_6, seed=seed),
         7: designs.check_7,
         8: partial(designs.check_8, seed=seed),
+        9: formulas.check_9,
     }
 
 
