@@ -151,6 +151,5 @@ def test_near_collinearity_does_not_inflate_prewhitened_omega(rng):
 @pytest.mark.parametrize(("rho", "ceiling"), [(0, 5.15), (0.8, 9.5)])
 def test_the_default_hac_meets_its_risk_targets(rho, ceiling):
     rules = {"hac": rl.rules.Minimax(np.sqrt(10), "hac")}
-    assert (
-        rl.simulate(rl.designs.autoregressive(rho), 4000, rules=rules).risk("hac").value < ceiling
-    )
+    study = rl.simulate(rl.designs.autoregressive(rho), 4000, rules=rules, n_jobs=1)
+    assert study.risk("hac").value < ceiling

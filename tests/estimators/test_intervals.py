@@ -26,7 +26,7 @@ def test_the_shortest_interval_covers_at_the_worst_b():
         return low <= case.beta[0] <= high
 
     design = rl.designs.autoregressive(0, k=2, b=[1.5, 0])
-    study = rl.simulate(design, 1500, rules={}, measures={"covers": covers})
+    study = rl.simulate(design, 1500, rules={}, measures={"covers": covers}, n_jobs=1)
     assert rl.Estimate.of_mean(study.measures["covers"][0]).agrees_with(0.8)
 
 

@@ -29,7 +29,7 @@ def brute_force(criterion, reach=70, points=14001):
             bounds=(-width, width),
             options={"xatol": 1e-13},
         ).fun
-        for i in sorted(valleys, key=values.__getitem__)[:10]
+        for i in valleys[values[valleys].argsort(kind="stable")[:10]]
     ]
     return min([values.min(), *polished])
 

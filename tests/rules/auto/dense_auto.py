@@ -28,9 +28,17 @@ def leave_one_out(X, y, ratio):
     return np.mean(((y - H @ y) / (1 - H.diagonal())) ** 2)
 
 
-def held_out(X, y, ratio, folds):
-    errors = [(y - hat(X, ratio, folds != f) @ y[folds != f])[folds == f] for f in range(5)]
-    return np.sum(np.concatenate(errors) ** 2)
+def held_out(X, y, ratios, folds):
+    """Return the squared error at each ratio, from refitting without each fold in turn."""
+    errors = np.zeros(len(ratios))
+    for fold in range(5):
+        kept = folds != fold
+        Z, u = X - X[kept].mean(axis=0), y - y[kept].mean()
+        values, vectors = np.linalg.eigh(Z[kept].T @ Z[kept])  # one solve for all the ratios
+        moments = vectors.T @ Z[kept].T @ u[kept]
+        slopes = moments / (values + kept.sum() * ratios[:, None]) @ vectors.T
+        errors += np.sum((u[~kept] - slopes @ Z[~kept].T) ** 2, axis=1)
+    return errors
 
 
 def stretches(periods):
@@ -100,7 +108,7 @@ def steps(X, y, covariance, groups=None, time=None):
 
     if covariance in ("hac", "cluster"):
         splits = [dealt(X, each) for each in groupings] or [stretches(periods)]
-        errors = [sum(held_out(X, y, ratio, folds) for folds in splits) for ratio in grid[::2]]
+        errors = sum(held_out(X, y, grid[::2], folds) for folds in splits)
         pilot, allowed = grid[::2][np.argmin(errors)], grid
     else:
         errors = np.array([leave_one_out(X, y, ratio) for ratio in grid])

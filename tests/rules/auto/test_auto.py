@@ -146,7 +146,7 @@ def test_auto_beats_cross_validation(rho):
         "loo": rl.rules.LeaveOneOut(grid),
         "blocked": rl.rules.BlockedCV(5, grid),
     }
-    study = rl.simulate(rl.designs.autoregressive(rho), 300, rules=rules)
+    study = rl.simulate(rl.designs.autoregressive(rho), 300, rules=rules, n_jobs=1)
     assert study.relative_risk("auto", "loo").is_below(0.5 if rho else 1)
     assert study.relative_risk("auto", "blocked").is_below(1)
 
