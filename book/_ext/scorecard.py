@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from docutils import nodes
-from mentions import FIGURE, papers_figures
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
@@ -83,20 +82,10 @@ def _row(*cells: list[nodes.Node]) -> nodes.row:
     return nodes.row("", *(nodes.entry("", nodes.paragraph("", "", *cell)) for cell in cells))
 
 
-def _evidence(env: BuildEnvironment, chapter: str, record: Record) -> str:
-    """Return the anchor of the figure that a claim is about, which stands above it, or its own."""
-    if mention := FIGURE.search(record["where"]):
-        page, anchor = papers_figures(env).get(mention[1], (None, None))
-        if page == chapter:
-            return anchor
-    return record["anchor"]
-
-
 def _table(app: Sphinx, here: str, chapter: str, records: list[Record]) -> nodes.table:
     body = nodes.tbody()
     for record in records:
-        anchor = _evidence(app.env, chapter, record)
-        link = make_refnode(app.builder, here, chapter, anchor, _badge(record))
+        link = make_refnode(app.builder, here, chapter, record["anchor"], _badge(record))
         place = [nodes.strong(text=f"{record['where']}. ")] if record["where"] else []
         says = [*place, _label(record["speaker"]), nodes.Text(record["says"])]
         body += _row(says, [_label(record["witness"]), nodes.Text(record["found"])], [link])

@@ -68,7 +68,7 @@ class Assumptions:
         sized = expression.subs(k, self.size)
         symbols = [each for each in self._numbers if expression.has(each)]
         arguments = [each.subs(k, self.size) for each in symbols]
-        function = sp.lambdify(arguments, sized, [{"matrix_power": _power}, "numpy"], dummify=True)
+        function = sp.lambdify(arguments, sized, [{"matrix_power": _power}, "numpy"])
         return function(*(self._numbers[each] for each in symbols))
 
     def trace(self, matrix: sp.MatrixExpr) -> sp.Expr:

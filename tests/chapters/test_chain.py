@@ -17,7 +17,7 @@ LINKS = chain.all_links(BOOK)
 CONTINUING = [path for path in notebooks() if "chain-so-far" in path.read_text("utf-8")]
 THEORY = [f"1-theory/{path.stem}" for path in sorted(BOOK.glob("1-theory/[1-5]-*.ipynb"))]
 THEOREM_3 = "This is not Theorem 3."
-PRELUDE = "import sympy as sp\nequation = lambda *_: None"
+PRELUDE = "import sympy as sp\nequation = lambda *_: None\nerror_sd = sp.Symbol('sigma')"
 
 # A slip for each link of the chain, in order.
 SLIPS = [

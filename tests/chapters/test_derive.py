@@ -64,7 +64,7 @@ class Matrix(np.matrix):
 
 
 def brute_force(settings):
-    """Return the two criteria, from the definition of Z, with no SymPy and no formula for a risk."""
+    """Return the two criteria, from the definition of Z, with no SymPy and no eigenvalues."""
     names = {x: Matrix(v).T if np.ndim(v) else v for x, v in settings["NUMBERS"].items()}
     size = len(names["Sigma"])
     names |= {"I": Matrix(np.eye(size)), "inv": lambda matrix: matrix.I}
@@ -155,7 +155,7 @@ def test_real_samples_agree_with_the_prediction(run, settings):
         ({"LOSS": "a.T * a"}, "not a k × k matrix"),
         ({"LOSS": "a"}, "not a k × k matrix"),
         ({"PENALTY": "2"}, "not a k × k matrix"),
-        ({"PENALTY": "a * a"}, "shapes fit"),
+        ({"PENALTY": "a + I"}, "shapes fit"),
         ({"PENALTY": "Sigma + 1"}, "multiply a number by I"),
         ({"PENALTY": "I / Sigma_new("}, "not a formula"),
         ({"PENALTY": "0 * I"}, "is zero"),

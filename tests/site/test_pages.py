@@ -179,13 +179,6 @@ def test_a_released_address_keeps_its_section_and_needs_no_script(visit):
     expect(page.locator("article h1")).to_contain_text("DGP-1")
 
 
-def its_figure_or_itself(claim):
-    if named := re.search(r"\(Figures? (\d+)", claim.p.get_text()):
-        caption = re.compile(rf"the paper.s Figure {named[1]}\b")
-        return next(f for f in claim.find_all_previous("figure") if caption.search(f.get_text()))
-    return claim
-
-
 def test_the_scorecard_lists_every_claim_about_the_paper_and_every_figure():
     scorecard = parsed(SCORECARD)
     listed = [
@@ -193,7 +186,7 @@ def test_the_scorecard_lists_every_claim_about_the_paper_and_every_figure():
         for link in scorecard.select("table.scorecard a:not(.mention)")
     ]
     claims = [
-        SITE / f"{name}.html#{its_figure_or_itself(claim)['id']}"
+        SITE / f"{name}.html#{claim['id']}"
         for name in PAGES
         for claim in parsed(SITE / f"{name}.html").select("div.claim:not(.claim-ours)")
     ]
@@ -208,16 +201,16 @@ def test_the_scorecard_lists_every_claim_about_the_paper_and_every_figure():
 
 
 @pytest.mark.parametrize("width", [390, 1280])
-def test_a_verdicts_link_shows_its_figure(visit, width):
+def test_a_verdicts_link_shows_its_own_verdict(visit, width):
     page = visit("book/2-simulations/4-scorecard.html", width=width)
-    page.locator("summary", has_text="Differs").click()
-    page.get_by_role("link", name="Differs").click()
+    page.locator("summary", has_text="DGP-3").first.click()
+    page.get_by_role("link", name="slightly").click()
     page.wait_for_url("**/3-dgp3.html#*")
     page.evaluate(TYPESET)
-    picture = page.locator("#fig-dgp3-risk img:visible")
-    expect(picture).to_be_in_viewport(ratio=0.99)
+    box = page.locator(".claim-reading", has_text="slightly")
+    expect(box).to_be_in_viewport(ratio=0.99)
     header = page.locator(".bd-header-article").bounding_box()
-    assert picture.bounding_box()["y"] >= header["y"] + header["height"]
+    assert box.bounding_box()["y"] >= header["y"] + header["height"]
 
 
 def test_statements_have_the_same_numbers_as_in_the_notebooks():

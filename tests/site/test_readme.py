@@ -50,7 +50,7 @@ def test_the_other_findings_are_the_books():
         len(scorecard.select(f"table.scorecard .verdict-{verdict}"))
         for verdict in ("differs", "reading")
     )
-    assert f"has {firm} firm difference," in PROSE
+    assert firm == 0 and "finds no firm difference," in PROSE
     assert f"and {readings} statements that depend on a reading" in PROSE
     assert len(scorecard.select("#the-scorecard > ul > li")) == firm + readings
 
