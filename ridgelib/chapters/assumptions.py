@@ -71,6 +71,20 @@ class Assumptions:
         function = sp.lambdify(arguments, sized, [{"matrix_power": _power}, "numpy"])
         return function(*(self._numbers[each] for each in symbols))
 
+    def check_limit(self, condition: sp.MatrixExpr) -> None:
+        """Refuse a first-order condition that has no limit in which λ trades bias for variance."""
+        names = {str(symbol) for symbol in condition.free_symbols}
+        if "lambda" not in names:
+            raise InputError("The objective has no alpha, so there is no penalty to choose.")
+        if left := sorted(names & {"n", "X", "beta_0"}):
+            raise InputError(
+                f"With this objective the limit still holds {' and '.join(left)}: keep the sum of "
+                "squares undivided, and the penalty a multiple of alpha, centred on beta0."
+            )
+        weights = [term.as_coeff_mmul()[0] for term in sp.MatAdd.make_args(condition)]
+        if any(weight.is_negative for weight in weights if "lambda" in str(weight)):
+            raise InputError("The objective subtracts its penalty, and has no minimum; add it.")
+
     def trace(self, matrix: sp.MatrixExpr) -> sp.Expr:
         """Return a positive symbol that stands for a matrix's trace."""
         if matrix.is_Identity:
@@ -94,14 +108,17 @@ class Assumptions:
             raise InputError(f'{setting} must be a formula in quotes, such as "I" or "Sigma".')
         said, formula = f"{setting} = {text!r}", text.translate(_SPELLINGS).strip()
         try:
-            nodes = ast.walk(ast.parse(formula, mode="eval"))
+            nodes = list(ast.walk(ast.parse(formula, mode="eval")))
         except SyntaxError:
             raise InputError(f'{said} is not a formula: write a product as "d * I".') from None
+        if any(isinstance(node, ast.Call) and ast.unparse(node.func) != "inv" for node in nodes):
+            raise InputError(f'{said} calls a function other than inv; a root is "Sigma**0.5".')
         names = {node.id for node in nodes if isinstance(node, ast.Name)}
         meanings = {name: self._meaning(name, setting, said, formula) for name in sorted(names)}
         try:
             steps = (*standard_transformations, rationalize)
             expression = sp.parse_expr(formula, meanings, steps)
+            expression.subs(k, self.size)  # SymPy checks a sum's shapes only when k is a number
         except (TypeError, ValueError, AttributeError, NotImplementedError):
             raise InputError(
                 f"{said} cannot be worked out: check that the shapes fit, write an inverse as "
@@ -121,8 +138,8 @@ class Assumptions:
             return earlier[name]
         if name in ROLES.values() and (name, formula) != (ROLES[setting],) * 2:
             raise InputError(
-                f"{said} uses {name} before it is settled: the inputs are read in the order "
-                "Sigma, Omega, D, M, Q, so give your matrix another name in NUMBERS."
+                f"{said} uses {name} before it is settled: the inputs are read from the top, so "
+                "give your matrix another name in NUMBERS."
             )
         if name in _TAKEN:
             raise InputError(
@@ -174,15 +191,15 @@ class Assumptions:
             raise InputError(f"{said} must have a positive eigenvalue, and no negative one.")
         if eigenvalues[0] <= rounding and setting not in _MAY_BE_SINGULAR:
             cause = "it leaves b unbounded" if setting == "BOUND" else "Assumption 1 fails"
-            raise InputError(f"{said} is singular, so {cause}; make it positive definite.")
+            raise InputError(f"{said} is singular, or nearly, so {cause}; give another matrix.")
         return matrix
 
 
 def _check_sizes(settings: Mapping[str, Any], size: int) -> None:
     """Refuse a bound, a prior or a simulation that cannot be."""
     for name in ("RADIUS", "PRIOR_SD"):
-        if not isinstance(settings[name], int | float) or not 0 < settings[name] < np.inf:
-            raise InputError(f"{name} is {settings[name]!r}, and must be a positive number.")
+        if not isinstance(settings[name], int | float) or not 1e-6 <= settings[name] <= 1e6:
+            raise InputError(f"{name} is {settings[name]!r}; give a number from 1e-6 to 1e6.")
     for name, least in (("ROWS", 30 * size), ("SAMPLES", 10), ("SEED", 0)):
         if not isinstance(settings[name], int) or settings[name] < least:
             raise InputError(f"{name} is {settings[name]!r}; give a whole number, {least} or more.")

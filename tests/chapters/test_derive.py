@@ -22,9 +22,9 @@ CASE, SIMULATION, FIGURE = (
 CHOICES = {
     "SIGMA": ["sigma_x**2 * I", "Sigma", "I", "Sigma_new + 0.5 * I"],
     "OMEGA": ["Omega", "sigma**2 * Sigma", "Sigma**2", "Sigma + a * a.T"],
-    "PENALTY": ["I", "Sigma", "d * I", "D", "Sigma / d", "Omega", "Sigma**0.5", "a * a.T"],
+    "PENALTY": ["I", "Sigma", "d * I", "W", "Sigma / d", "Omega", "Sigma**0.5", "a * a.T"],
     "LOSS": ["Sigma", "I", "Sigma_new", "a * a.T", "inv(Omega)", "Sigma + d * a * a.T"],
-    "BOUND": ["I", "Sigma", "inv(Omega)", "Sigma * inv(Omega) * Sigma", "2 * Sigma_new", "I + D"],
+    "BOUND": ["I", "Sigma", "inv(Omega)", "Sigma * inv(Omega) * Sigma", "2 * Sigma_new", "I + D", "W"],
 }
 
 
@@ -52,7 +52,7 @@ def run(general):
 
 def random_numbers(rng, size):
     matrices = {
-        x: np.cov(rng.normal(size=(size, 12))) for x in ("Sigma", "Omega", "Sigma_new", "D")
+        x: np.cov(rng.normal(size=(size, 12))) for x in ("Sigma", "Omega", "Sigma_new", "W")
     }
     scalars = {name: rng.uniform(0.5, 2) for name in ("sigma_x", "sigma", "d")}
     return matrices | scalars | {"a": rng.normal(size=size)}
@@ -139,7 +139,7 @@ def test_a_new_population_scales_the_ratio_by_its_mean_eigenvalue_over_its_large
 
 @pytest.mark.parametrize(
     "settings",
-    [{}, {"SIGMA": "Sigma", "PENALTY": "D", "LOSS": "a * a.T", "BOUND": "inv(Omega)"}],
+    [{}, {"SIGMA": "Sigma", "PENALTY": "W", "LOSS": "a * a.T", "BOUND": "inv(Omega)"}],
 )
 def test_real_samples_agree_with_the_prediction(run, settings):
     for predicted, draws in run(FIGURE, **settings)["comparisons"].values():
@@ -161,7 +161,8 @@ def test_real_samples_agree_with_the_prediction(run, settings):
         ({"PENALTY": "0 * I"}, "is zero"),
         ({"PENALTY": "-I"}, "no negative one"),
         ({"PENALTY": "Sigma_new * Omega"}, "must be symmetric"),
-        ({"PENALTY": "W"}, "W has no value"),
+        ({"PENALTY": "V"}, "V has no value"),
+        ({"PENALTY": "sqrt(Sigma)"}, "other than inv"),
         ({"PENALTY": "B * I"}, "derivation needs"),
         ({"PENALTY": np.eye(3)}, "in quotes"),
         ({"SIGMA": "Sigma + I"}, "before it is settled"),
@@ -177,6 +178,40 @@ def test_an_input_that_makes_no_sense_gets_one_sentence(run, settings, words):
         run(**settings)
     (sentence,) = refusal.value._render_traceback_()
     assert not re.search(r"\. [A-Z]|\n", sentence)
+
+
+def with_objective(old, new):
+    """Run the page, without its figure, after an edit of the objective."""
+    names = {}
+    for cell in CELLS[:FIGURE]:
+        exec(cell.replace(old, new) if "objective =" in cell else cell, names)
+    return names
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "factor"),
+    [("+ alpha", "+ 2 * alpha", 1 / 2), ("T * D *", "T * (X.T * X / n) *", 1 / 1.2**2)],
+)
+def test_an_edited_objective_gives_its_own_theorem(run, old, new, factor):
+    page = with_objective(old, new)
+    assert page["has_closed_form"]
+    assert page["searched"]["minimax"] == pytest.approx(factor * run()["searched"]["minimax"], 1e-5)
+    for predicted, draws in page["comparisons"].values():
+        assert rl.Estimate.of_mean(draws).agrees_with(predicted)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("* residual +", "* residual / n +", "still holds n"),
+        ("(c - beta0)", "c", "beta_0"),
+        ("+ alpha", "+ n", "no alpha"),
+        ("+ alpha", "- alpha", "no minimum"),
+    ],
+)
+def test_an_objective_with_no_such_theorem_gets_one_sentence(old, new, words):
+    with pytest.raises(InputError, match=words):
+        with_objective(old, new)
 
 
 @pytest.mark.parametrize("page", ["derive", "problems"])

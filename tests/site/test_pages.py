@@ -234,7 +234,7 @@ def test_mentions_link_to_their_theorem_equation_or_function():
         ("(3)", "#equation-3"),
         ("rl.designs.dgp1", "../4-manual/3-api.html#ridgelib.designs.dgp1"),
     }
-    assert ("2", "../1-theory/3-risk.html#theorem-2") in links("3-beyond/4-limits")
+    assert ("2", "1-setting.html#assumption-2") in links("1-theory/3-risk")
     assert links("4-manual/8-sources") == set()  # its theorems are other books'
     for name in PAGES:
         assert not re.search(r"AR<a[^>]*mention", (SITE / f"{name}.html").read_text("utf-8"))
