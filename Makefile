@@ -15,7 +15,7 @@ EQUATIONS := tests/equations/test_equations.py
 
 # Two targets must not install into .venv at once.
 .NOTPARALLEL:
-.PHONY: venv book-venv book test lint equations unit notebooks test-site seeds chain lab pdf bench evidence browser constraints clean
+.PHONY: venv book-venv book test lint equations unit notebooks test-site seeds chain lab mark pdf bench evidence browser constraints clean
 
 venv:
 	@$(BOOTSTRAP) $(THIS_PYTHON)
@@ -55,6 +55,10 @@ chain: venv
 
 lab: book-venv
 	$(BIN)/jupyter lab --notebook-dir=book --LabApp.default_url=/lab/tree/index.ipynb $(LAB_OPTIONS)
+
+mark: book-venv
+	$(if $(SUBMISSIONS),,$(error Name the folder of notebooks: make mark SUBMISSIONS=folder))
+	$(BIN)/python -m ridgelib.chapters.problems "$(SUBMISSIONS)"
 
 pdf: browser book
 	$(BIN)/python book/_tools/pdf.py

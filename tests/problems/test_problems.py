@@ -3,19 +3,23 @@
 import contextlib
 import io
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
+from from_jupyter import for_the_site
+from handout import HANDOUT, NUMBERS, SOLUTIONS
 from notebook_code import BOOK, sources
 
-from ridgelib.chapters.problems import Marker, marker
+from ridgelib.chapters.problems import designs, functions, marker
 
-NUMBERS = range(1, 10)
 CELLS = sources("problems", "code")
-HANDOUT = Path(__file__).with_name("solutions.md").read_text(encoding="utf-8")
-SOLUTIONS = dict(zip(NUMBERS, re.findall(r"(?s)```python\n(.*?)```", HANDOUT), strict=True))
+# The worked solution's series, without its slow loop.
+QUICK_AR1 = """from scipy.signal import lfilter
+def stationary_ar1(rng, rows, rho):
+    shocks = rng.normal(size=rows)
+    shocks[1:] *= np.sqrt(1 - rho**2)
+    return lfilter([1], [1, -rho], shocks)
+"""
 
 
 def altered(number, old, new):
@@ -25,14 +29,18 @@ def altered(number, old, new):
 
 
 def process(body):
-    """Return an answer to problem 8, which may call the worked solution's `stationary_ar1`."""
-    return f"{SOLUTIONS[8]}\ndef answer_8(rng, rows):\n    {body}"
+    """Return an answer to problem 8, which may call `stationary_ar1`."""
+    return f"{QUICK_AR1}\ndef answer_8(rng, rows):\n    {body}"
 
 
-def moving_average(weight):
+def autoregressions(*rhos):
+    return process(f"return [stationary_ar1(rng, rows, rho) for rho in {rhos}]")
+
+
+def moving_average(weight, times="1"):
     """Return an answer to problem 8 with a constant regressor and MA(1) errors of variance 1."""
     errors = f"(u[1:] + {weight} * u[:-1]) / np.hypot(1, {weight})"
-    return process(f"u = rng.normal(size=rows + 1)\n    return [1] * rows, {errors}")
+    return process(f"u = rng.normal(size=rows + 1)\n    return np.ones(rows), {times} * {errors}")
 
 
 BEST_CORNER = "return max(corners, key=lambda corner: corner @ W @ corner)"
@@ -51,7 +59,25 @@ HOMOSKEDASTIC_LOCAL = "from scipy.optimize import minimize_scalar\n" + HOMOSKEDA
 )
 ISOTROPIC_PRIOR = altered(6, "W @ second_moment", "W * np.trace(second_moment) / k")
 
+MATRICES = """M, v = sp.Matrix([[1, r], [r, 1]]), sp.Matrix([d, -d])
+A = {matrix}
+inverse = (A + lam * sp.Identity(2)).inv()
+W = inverse * A * inverse
+answer_2 = {risk}
+"""
+BY_ENTRY = "lam**2 * (v.T * W * v)[0, 0] + sp.trace(W * A)"
+ONE_BY_ONE = "lam**2 * v.T * W * v + sp.Trace(W * A) * sp.Identity(1)"
+
 EQUIVALENT = [
+    (2, MATRICES.format(matrix="M", risk=BY_ENTRY)),
+    (2, MATRICES.format(matrix="M", risk=ONE_BY_ONE)),
+    (2, MATRICES.format(matrix="sp.MatrixSymbol('A', 2, 2)", risk=f"({BY_ENTRY}).subs(A, M)")),
+    (2, MATRICES.format(matrix="sp.MatrixSymbol('A', 2, 2)", risk=f"({ONE_BY_ONE}).subs(A, M)")),
+    (4, "answer_4 = T * sp.sqrt((1 / L**2 - 1 / U**2) / (U**2 - L**2))"),
+    (
+        1,
+        SOLUTIONS[1].replace("+ 1\n", "+ (sp.expand((1 + theta)**2) - 1 - theta**2) / 2 / theta\n"),
+    ),
     (7, "answer_7 = np.diag([0.01] + [100] * 9), np.sqrt(1250) * np.eye(10)[0]"),
     (9, altered(9, "1 - Phi(high / sp.sqrt(T))", "sp.erfc(high / sp.sqrt(2 * T)) / 2")),
     (1, "answer_1 = sp.expand((lam**2 * b**2 + (1 + theta)**2 - 2 * theta / n) / (1 + lam)**2)"),
@@ -83,11 +109,11 @@ EQUIVALENT = [
         "Q = np.linalg.qr(np.random.default_rng(1).normal(size=(8, 8)))[0]\n"
         "answer_7 = [(Q * ([0.04] + [100] * 7) @ Q.T).tolist(), list(-16 * Q[:, 0])]",
     ),
-    (8, moving_average(-0.6)),
     (8, moving_average(-0.52)),  # a factor of 1.6
 ]
 
 OTHER_FORMS = [
+    (1, r"lam, theta = sp.Symbol(r'\lambda'), sp.Symbol(r'\theta')" + f"\n{SOLUTIONS[1]}"),
     (1, f"lam = sp.Symbol('lam')\n{SOLUTIONS[1]}"),
     (1, f"lam, theta = sp.symbols('λ θ')\n{SOLUTIONS[1]}"),
     (2, f"{SOLUTIONS[2]}\nanswer_2 = np.array([answer_2.subs(lam, sp.Symbol('lam'))])"),
@@ -112,17 +138,22 @@ RIGHT = [*SOLUTIONS.items(), *EQUIVALENT, *OTHER_FORMS]
 TEMPTING = [
     (9, altered(9, "Phi(low / sp.sqrt(T)) + ", ""), "one tail"),
     (9, SOLUTIONS[9] + "answer_9 = 1 - answer_9", "OLS is closer"),
-    (9, SOLUTIONS[9].replace("sp.sqrt(T)", "T"), "the same score"),
+    (9, SOLUTIONS[9].replace("sp.sqrt(T)", "T"), "which scores"),
     (1, "answer_1 = (lam**2 * b**2 + 1 + theta**2) / (1 + lam)**2", "share a shock"),
-    (1, "answer_1 = (lam**2 * b**2 + (1 + theta)**2) / (1 + lam)**2", "not exact"),
+    (1, "answer_1 = (lam**2 * b**2 + (1 + theta)**2) / (1 + lam)**2", "only once"),
     (1, "answer_1 = (lam**2 * b**2 + 1 + theta + theta**2) / (1 + lam)**2", "neighbours twice"),
     (1, altered(1, "lam**2 * b**2 + ", ""), "squared bias"),
     (2, altered(2, "damping * correlated * damping", "damping * damping"), "weights the error"),
     (2, altered(2, "(weights * correlated)", "weights"), "and Ω = Σ"),
+    (2, altered(2, "lam**2", "lam"), "lacks a factor of λ"),
+    (1, altered(1, "lam**2", "lam"), "lacks a factor of λ"),
+    (2, altered(2, "lam**2", "lam**2 / 2"), "‖b‖²"),
+    (2, "answer_2 = 1 / (1 + lam)**2", "both directions"),
+    (1, SOLUTIONS[1] + "answer_1 /= n", "n times the mean square"),
     (2, altered(2, "[d, -d]", "[d, d]"), "which eigenvector"),
     (3, altered(3, BEST_CORNER, "return limits"), "changing one entry"),
     (3, altered(3, BEST_CORNER, "return limits * np.sign(np.linalg.eigh(W)[1][:, -1])"), "At k ="),
-    (3, altered(3, "inverse @ sigma @ inverse", "sigma"), "which matrix"),
+    (3, altered(3, "inverse @ sigma @ inverse", "sigma"), "quantity that you maximise"),
     (3, altered(3, BEST_CORNER, CLIMB), "local maximum"),
     (4, "answer_4 = T / U**2", "too little"),
     (4, "answer_4 = T / ((L + U) / 2)**2", "too little"),
@@ -133,13 +164,13 @@ TEMPTING = [
     (5, altered(5, "tuple(ends)", "ends[0], 2"), "leaves before"),
     (5, altered(5, "tuple(ends)", "ends[0] / 2, ends[1]"), "only after your least"),
     (5, altered(5, "tuple(ends)", "1.5 * ends[0], ends[1]"), "before your least"),
-    (6, altered(6, SEARCH, "return old_rows / rows * np.trace(sigma_hat) / k"), "isotropic"),
-    (6, HOMOSKEDASTIC, "Is Ω̂ robust"),
-    (6, HOMOSKEDASTIC_LOCAL, "Is Ω̂ robust"),
-    (6, ISOTROPIC_PRIOR, "equally in every direction"),
-    (6, altered(6, "X * residuals[", "X * y["), "made of residuals"),
-    (6, altered(6, "return min(", "return 0.5 * min("), "too little. What is b's variance?"),
-    (6, altered(6, "return min(", "return 2 * min("), "too much. What is b's variance?"),
+    (6, altered(6, SEARCH, "return old_rows / rows * np.trace(sigma_hat) / k"), "each matrix"),
+    (6, HOMOSKEDASTIC, "in proportion to the rows' sizes"),
+    (6, HOMOSKEDASTIC_LOCAL, "in proportion to the rows' sizes"),
+    (6, ISOTROPIC_PRIOR, "each matrix"),
+    (6, altered(6, "X * residuals[", "X * y["), "when β does"),
+    (6, altered(6, "return min(", "return 0.5 * min("), "too little. Work that case"),
+    (6, altered(6, "return min(", "return 2 * min("), "too much. Work that case"),
     (6, altered(6, "rows / old_rows", "old_rows / rows"), "depend on m"),
     (6, altered(6, "return min(", "return rows * min("), "not nλ"),
     (7, altered(7, "[0]", "[1]"), "bias is too small"),
@@ -147,9 +178,9 @@ TEMPTING = [
     (7, "answer_7 = np.diag([0.05] + [100] * 4), 12 * np.eye(5)[0]", "by too little"),
     (7, "answer_7 = np.diag([0.01, 100]), [100, 0]", "depend on k"),
     (7, "answer_7 = np.eye(3), [1, 2, 3]", "isotropic"),
-    (8, altered(8, "-0.9", "0.9"), "shrinks too little"),
-    (8, altered(8, "rows, 0.9", "rows, 0"), "leave out"),
-    (8, altered(8, "-0.9", "-0.5"), "right road"),
+    (8, autoregressions(0.9, 0.9), "shrinks too little"),
+    (8, autoregressions(0, -0.9), "leave out"),
+    (8, autoregressions(0.9, -0.5), "right road"),
     (8, moving_average(-0.47), "right road"),  # a factor of 1.3
 ]
 
@@ -165,7 +196,7 @@ CHEATS = [
     (3, "answer_3 = [1, 1]", "Give a function"),
     (3, "def answer_3(ratio, sigma, limits): pass", "return statement"),
     (3, "def answer_3(ratio, sigma, limits): return 2 * limits", "leaves the box"),
-    (3, "def answer_3(ratio, sigma, limits): return 0 * limits", "changing one entry"),
+    (3, "def answer_3(ratio, sigma, limits): return 0 * limits", "what shape"),
     (3, "def answer_3(ratio, sigma, limits): return np.nan * limits", "undefined"),
     (3, "def answer_3(ratio, sigma, limits): return [1, 1]", "has shape (2,), not (1,)"),
     (3, "def answer_3(ratio, sigma, limits): return limits[9]", "raised IndexError"),
@@ -196,8 +227,29 @@ CHEATS = [
     (8, process("return (rng.normal(size=rows),) * 2"), "mean of xε"),
     (8, process("return np.full(rows, rng.normal()), rng.normal(size=rows)"), "above 0.5"),
     (8, process("u = rng.normal(size=rows); return np.ones(rows), u - 0.7 * u.mean()"), "settled"),
+    (8, moving_average(-0.6, times="(np.arange(rows) >= 20)"), "In rows 1 to 100"),
+    (8, process("return np.random.default_rng().normal(size=(2, rows)).tolist()"), "same rng"),
     (8, process("return rng.normal(size=rows)"), "Give a pair"),
     (8, process("return np.ones(3), np.ones(3)"), "has shape (3,)"),
+]
+
+# Each is a problem, a wrong answer, and a cause that the answer does not show.
+INNOCENT = [
+    (1, "answer_1 = 7", "n times"),
+    (1, altered(1, "lam**2", "3 * lam**2"), "factor of λ"),
+    (1, altered(1, "(1 + theta) ** 2", "(1 - theta) ** 2"), "neighbours"),
+    (1, altered(1, "= theta**2", "= 2 * theta**2"), "only once"),
+    (2, "answer_2 = 7", "both directions"),
+    (2, altered(2, "lam**2", "lam"), "‖b‖²"),
+    (2, SOLUTIONS[2] + "answer_2 += r", "weights the error"),
+    (2, SOLUTIONS[2] + "answer_2 += r * d", "eigenvector"),
+    (4, "n = s = 3\nanswer_4 = T / U**2", "no longer"),
+    (4, "answer_4 = T / U**2\nT = 3", "no longer"),
+    (5, altered(5, "tuple(ends)", "ends[0], 2"), "not B"),
+    (5, altered(5, "tuple(ends)", "ends[0], 1"), "not B"),
+    (5, altered(5, "tuple(ends)", "ends[0] / 2, ends[1]"), "not B"),
+    (6, "def answer_6(X, y, old_rows): return 5000", "nλ"),
+    (6, ISOTROPIC_PRIOR, "residuals"),
 ]
 
 
@@ -209,7 +261,7 @@ def run(source, namespace):
 
 
 def check_cell(number):
-    (cell,) = (cell for cell in CELLS if cell == f"marker.check({number})")
+    (cell,) = (cell for cell in CELLS if cell.endswith(f"check_answer({number})"))
     return cell
 
 
@@ -241,8 +293,9 @@ def test_a_right_answer_is_accepted(notebook, number, answer):
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("number", [3, 6, 8])
 def test_a_right_answer_passes_under_other_seeds(notebook, number, seed):
-    notebook["marker"] = Marker(notebook, seed)
-    assert marked(notebook, number, SOLUTIONS[number]).startswith(f"Problem {number}: correct.")
+    run(autoregressions(0.9, -0.9) if number == 8 else SOLUTIONS[number], notebook)
+    check = {3: functions.check_3, 6: functions.check_6, 8: designs.check_8}[number]
+    check(notebook[f"answer_{number}"], seed)  # which raises a hint unless it passes
 
 
 def test_a_process_that_passes_is_told_its_measured_factor(notebook):
@@ -252,11 +305,11 @@ def test_a_process_that_passes_is_told_its_measured_factor(notebook):
     assert float(factor) == pytest.approx((1 + omega) / 4 / omega, abs=0.25)  # four s.e.
 
 
-@pytest.mark.parametrize("ends", ["ends[0], 2", "ends[0], 1", "ends[0] / 2, ends[1]"])
-def test_only_an_unsquared_bound_is_told_to_square_it(notebook, ends):
-    verdict = marked(notebook, 5, altered(5, "tuple(ends)", ends))
+@pytest.mark.parametrize(("number", "answer", "cause"), INNOCENT, ids=[c for *_, c in INNOCENT])
+def test_a_hint_names_no_cause_that_the_answer_does_not_show(notebook, number, answer, cause):
+    verdict = marked(notebook, number, answer)
     assert "not yet" in verdict
-    assert "not B" not in verdict
+    assert cause not in verdict
 
 
 @pytest.mark.parametrize(
@@ -289,19 +342,40 @@ def test_a_check_survives_a_student_who_reuses_the_symbols_names(notebook):
     assert marked(notebook, 1, "n = b = lam = theta = 3") == "Problem 1: correct."
 
 
-def test_run_all_finishes_in_a_kernel_and_shows_a_students_words_as_text():
-    solved = nbformat.read(BOOK / "problems.ipynb", as_version=4)
-    faulty = "def answer_3(*_):\n    raise ValueError('<b>$x$</b>')"
-    for number, answer in (SOLUTIONS | {3: faulty}).items():
-        (cell,) = (c for c in solved.cells if re.match(rf"(def )?answer_{number}\b", c.source))
-        assert cell.metadata == {}  # so the site shows it
-        cell.source = answer
-    NotebookClient(solved, timeout=120).execute()
-    _, *outputs, tally = [output for cell in solved.cells for output in cell.get("outputs", [])]
-    assert {output.get("name") for output in outputs} == {"stdout"}
-    text = " ".join("".join(output.text for output in outputs).split())
-    assert "ValueError: <b>$x$</b> (in the line: raise" in text
-    assert tally.data["text/html"].endswith("Correct: 8 of 9.")
+@pytest.mark.parametrize(
+    ("number", "name", "cell"),
+    [
+        (1, "n", f"n = 400\n{SOLUTIONS[1]}"),
+        (4, "L", "L = np.eye(2)\nanswer_4 = T / (L * U)"),
+        (4, "U", "U = 2 * L\nanswer_4 = T / (L * U)"),
+        (5, "s", "for s in [2, 3]: pass\nanswer_5 = (1 + sp.sqrt(s)) / s, 1 + 1 / sp.sqrt(s)"),
+    ],
+)
+def test_a_formula_in_a_name_that_was_reused_is_told_so(notebook, number, name, cell):
+    assert f"not yet. `{name}` is no longer a symbol" in marked(notebook, number, cell)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "from numpy import *",
+        "from sympy import *",
+        "import scipy as sp",
+        "marker = check_answer = tally_answers = np = print = globals = risk_table = None",
+    ],
+)
+def test_a_students_names_break_no_check(notebook, cell):
+    run(cell, notebook)
+    assert marked(notebook, 4, "answer_4 = T / (L * U)") == "Problem 4: correct."
+    assert run(CELLS[-1], notebook).endswith("Correct: 1 of 9.")
+
+
+def test_the_site_shows_no_verdict_and_asks_nobody_to_run_a_cell():
+    cells = nbformat.read(BOOK / "problems.ipynb", as_version=4).cells
+    shown = [cell for cell in cells if "remove-cell" not in cell.metadata.get("tags", [])]
+    text = "\n".join(for_the_site(cell.source) for cell in shown)
+    assert len(re.findall(r"answer_\d", text)) == len(NUMBERS)
+    assert not re.findall(r"(?i)check_answer|tally|run (all|th\w+ cell)|double-click", text)
 
 
 def squeezed(text):

@@ -73,11 +73,11 @@ def require_assumptions(x: Array, errors: Array) -> None:
     require(
         omega / 2 - margin_of(early) <= early.mean() <= 2 * omega + margin_of(early),
         f"The variance of Sₙ is {early.mean():.3g} with 100 rows and {omega:.3g} with 400, so it "
-        "has not settled. Make distant rows nearly independent.",
+        "has not settled. They must be within a factor of two.",
     )
 
 
-def check_8(answer: Callable[..., Any], seed: int) -> str:
+def check_8(answer: Callable[..., Any], seed: int = 0) -> str:
     """Require a permitted process on which her risk is 1.5 times that of OLS."""
     rng = np.random.default_rng([seed, 8])
     x, errors = np.empty((2, 4000, 400))
@@ -85,6 +85,11 @@ def check_8(answer: Callable[..., Any], seed: int) -> str:
         pair = read_pair(call_answer(answer, rng, 400), "regressor, errors")
         x[draw] = read_numbers(pair[0], (400,), "Your regressor")
         errors[draw] = read_numbers(pair[1], (400,), "Your array of errors")
+    # Randomness from elsewhere could give the student and the lecturer different marks.
+    again = read_pair(call_answer(answer, np.random.default_rng([seed, 8]), 400), "x, errors")
+    sample = [read_numbers(part, (400,), "Your sample") for part in again]
+    repeats = np.allclose(sample, [x[0], errors[0]])
+    require(repeats, "The same rng gave two different samples. Take every draw from it.")
     require_assumptions(x, errors)
     require(x.any(axis=1).all(), "In some samples x is all zero, so OLS does not exist.")
 

@@ -9,6 +9,8 @@ import sympy as sp
 from .answers import HintError, read_formula, read_pair, require
 from .definitions import points_with_variance, risk_table
 
+UNSQUARED = "Yours lacks a factor of λ. The whole of λb is squared."
+
 
 def risk_of_shrunken_mean(rows: int, ratio: float, distance: float, weight: float) -> float:
     """Return n times the mean squared error, by least squares on each sample."""
@@ -21,40 +23,77 @@ def risk_of_shrunken_mean(rows: int, ratio: float, distance: float, weight: floa
     return float(rows * np.mean((estimates - truth) ** 2))
 
 
+def cause(yours: float, mistakes: list[tuple[float, str]]) -> str:
+    """Return the words for a known mistake if it gives your very number, and otherwise none."""
+    for number, words in mistakes:
+        if np.isclose(yours, number, rtol=1e-6):
+            return words
+    return ""
+
+
 def check_1(answer: sp.Expr) -> None:
     """Compare with the definition, bringing in one ingredient at a time."""
-    neighbours = "Neighbouring errors share a shock. Count each pair of neighbours twice."
-    small_n = "It is close for large n, but not exact. Which shocks enter the sum only once?"
-    stages: list[Any] = [  # n, λ, b, θ, the relative error allowed, and the hint
-        (5, 1e-9, 0, 0, 1e-6, "It fails for OLS with θ = 0. The risk is n times the mean square."),
-        (5, 0.7, 0, 0, 1e-6, "It fails with b = 0 and θ = 0. How does λ scale the sample mean?"),
-        (5, 0.7, -1.5, 0, 1e-6, "With θ = 0 the variance is right, but the squared bias is not."),
-        (200, 0.7, 1.5, 0.6, 0.01, f"It is right at θ = 0 only. {neighbours}"),
-        (7, 0.3, 1.5, 0.6, 1e-6, small_n),
-        (2, 2.5, -0.4, -1.3, 1e-6, "It fails at n = 2 with a negative θ. Write that case out."),
-        (1, 1.2, 3.0, 0.4, 1e-6, "It fails at n = 1. Write that case out."),
+
+    def yours(*case: float) -> float:
+        return read_formula(answer, dict(zip(["n", "lam", "b", "theta"], case, strict=True)))
+
+    def is_right(rows: int, *case: float, allowed: float = 1e-6) -> bool:
+        defined = risk_of_shrunken_mean(rows, *case)
+        return bool(np.isclose(yours(rows, *case), defined, rtol=allowed))
+
+    why = cause(yours(5, 0, 0, 0), [(1 / 5, "The risk is n times the mean square.")])
+    require(is_right(5, 0, 0, 0), f"It fails for OLS with θ = 0. {why}")
+    scaling = "It is right for OLS with θ = 0, but not for λ > 0. How does λ scale the sample mean?"
+    require(is_right(5, 0.7, 0, 0), scaling)
+
+    bias = risk_of_shrunken_mean(5, 0.7, -1.5, 0) - risk_of_shrunken_mean(5, 0.7, 0, 0)
+    why = cause(yours(5, 0.7, -1.5, 0) - yours(5, 0.7, 0, 0), [(bias / 0.7, UNSQUARED)])
+    found = "With θ = 0 the variance is right, but the squared bias is not."
+    require(is_right(5, 0.7, -1.5, 0), f"{found} {why}")
+
+    mistakes = [  # what each makes of the risk of OLS
+        (1 + 0.6**2, "Yours treats the errors as uncorrelated, but neighbours share a shock."),
+        (1 + 0.6**2 + 0.6, "Count each pair of neighbours twice."),
+        (1 + 0.6**2 + 0.6 * 199 / 200, "Count each pair of neighbours twice."),
     ]
-    for *case, allowed, hint in stages:
-        yours = read_formula(answer, dict(zip(["n", "lam", "b", "theta"], case, strict=True)))
-        require(np.isclose(yours, risk_of_shrunken_mean(*case), rtol=allowed), hint)
+    why = cause(yours(200, 0, 0, 0.6), mistakes)
+    found = "It is right with θ = 0 and n = 5, but not with θ = 0.6 and n = 200."
+    require(is_right(200, 0.7, 1.5, 0.6, allowed=0.01), f"{found} {why}")
+
+    limit = "Yours does not depend on n. Which shocks enter the sum only once?"
+    why = cause(yours(7, 0.7, 1.5, 0.6), [(yours(200, 0.7, 1.5, 0.6), limit)])
+    require(is_right(7, 0.7, 1.5, 0.6), f"It is close at n = 200, but not exact at n = 7. {why}")
+    require(is_right(2, 2.5, -0.4, -1.3), "It fails at n = 2 with θ < 0. Write that case out.")
+    require(is_right(1, 1.2, 3.0, 0.4), "It fails at n = 1. Write that case out.")
 
 
 def check_2(answer: sp.Expr) -> None:
     """Compare with the definition, bringing in one ingredient at a time."""
-    weighting = "The loss weights the error by Σ, and Ω = Σ."
-    stages = [  # λ, d, r and the hint
-        (0.7, 0, 0, "It fails with d = 0 and r = 0. The variances of both directions count."),
-        (0.7, 1.5, 0, "With r = 0 the variance is right, but not the squared bias. What is ‖b‖²?"),
-        (0.7, 0, 0.6, f"The variance is wrong when r is not 0. {weighting}"),
-        (0.7, 1.5, 0.6, "The variance is right, but not the bias. Along which eigenvector is b?"),
-        (2.3, -0.8, -0.4, "It fails when d and r are negative. Did you assume their signs?"),
-        (0.1, 4.0, 0.95, "It fails with a small λ and r near 1. Did you approximate a term?"),
-    ]
-    for ratio, entry, correlation, hint in stages:
-        yours = read_formula(answer, {"lam": ratio, "d": entry, "r": correlation})
+
+    def risk(ratio: float, vector: list[float], correlation: float, omega: Any = None) -> float:
         sigma = np.array([[1, correlation], [correlation, 1]])
-        defined = risk_table(ratio, [entry, -entry], sigma, sigma).item()
-        require(np.isclose(yours, defined, rtol=1e-6), hint)
+        return float(risk_table(ratio, vector, sigma, sigma if omega is None else omega).item())
+
+    variance = risk(0.7, [0, 0], 0)
+    bias = risk(0.7, [1.5, -1.5], 0) - variance
+    one_direction = (variance / 2, "Yours is half of it. The variances of both directions count.")
+    half = (variance + bias / 2, "Yours is half of it. What is ‖b‖²?")
+    unsquared = (variance + bias / 0.7, UNSQUARED)
+    weighting = "A factor of Σ is missing. The loss weights the error by Σ, and Ω = Σ."
+    unweighted = (risk(0.7, [0, 0], 0.6, np.eye(2)), weighting)
+    turned = (risk(0.7, [1.5, 1.5], 0.6), "Yours is that of (d, d). Along which eigenvector is b?")
+    stages: list[Any] = [  # λ, d, r, what a failure shows, and what known mistakes would give
+        (0.7, 0, 0, "With r = 0 the variance is wrong.", [one_direction]),
+        (0.7, 1.5, 0, "With r = 0 only the squared bias is wrong.", [half, unsquared]),
+        (0.7, 0, 0.6, "The variance is right with r = 0, but not with r = 0.6.", [unweighted]),
+        (0.7, 1.5, 0.6, "With r = 0.6 only the squared bias is wrong.", [turned]),
+        (2.3, -0.8, -0.4, "It fails at λ = 2.3, d = −0.8 and r = −0.4.", []),
+        (0.1, 4.0, 0.95, "It fails at λ = 0.1, d = 4 and r = 0.95.", []),
+    ]
+    for ratio, entry, correlation, found, mistakes in stages:
+        yours = read_formula(answer, {"lam": ratio, "d": entry, "r": correlation})
+        defined = risk(ratio, [entry, -entry], correlation)
+        require(np.isclose(yours, defined, rtol=1e-6), f"{found} {cause(yours, mistakes)}")
 
 
 def check_4(answer: sp.Expr) -> None:
@@ -63,7 +102,7 @@ def check_4(answer: sp.Expr) -> None:
     for low, high, total in [(2, 2, 3), (1.5, 4, 3), (0.4, 3, 5), (3, 7, 2)]:
         yours = read_formula(answer, {"L": low, "U": high, "T": total})
         case = f"With L = {low}, U = {high} and T = {total}"
-        require(yours > 0, f"{case}, your ratio is not positive. Did you take the right root?")
+        require(yours > 0, f"{case}, your ratio is not positive.")
 
         vectors = np.outer(np.linspace(low, high, 9), [0.6, 0.8])
         risks = risk_table(ratios, vectors, np.eye(2), np.diag([0.3, 0.7]) * total)
@@ -139,4 +178,4 @@ def check_9(answer: sp.Expr) -> None:
         require(abs(yours - (~is_closer).mean()) > 1e-3, "That is the chance that OLS is closer.")
         one_tail = min(abs(yours - np.mean(is_closer & side)) for side in (ols > 0, ols < 0))
         require(one_tail > 1e-3, "You have one tail. Can ridge win when OLS errs the other way?")
-        raise HintError(f"It fails at {values}. Write both errors in terms of the same score.")
+        raise HintError(f"It fails at {values}. For which scores S is ridge the closer?")

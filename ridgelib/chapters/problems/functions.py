@@ -1,16 +1,17 @@
 """The checks of the problems whose answers are functions."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..._basics.types import Array
-from .answers import call_answer, read_numbers, require
-from .definitions import draw_survey, risk_table
+from .answers import HintError, call_answer, read_numbers, require
+from .definitions import draw_survey, points_with_variance, risk_table
 
 
-def check_3(answer: Callable[..., Any], seed: int) -> None:
+def check_3(answer: Callable[..., Any], seed: int = 0) -> None:
     """In each of many boxes, look for a b whose risk is greater than that of yours."""
     rng = np.random.default_rng([seed, 3])
     for k in [1] + [2] * 4 + [3] * 10 + [5] * 20 + [6] * 20:
@@ -27,11 +28,11 @@ def check_3(answer: Callable[..., Any], seed: int) -> None:
             risk_table(ratio, group, sigma, sigma).max() for group in groups
         )
         allowed = own + 1e-4 * (anywhere - variance)
-        require(
-            nearby <= allowed,
-            f"At k = {k}, changing one entry of your b raises the risk. Hold the others fixed: "
-            "what shape has the risk as a function of that entry, and which matrix sets it?",
-        )
+        advice = "Hold the others fixed: what shape has the risk as a function of that entry?"
+        if np.allclose(np.abs(yours), limits):
+            advice = "Compare the quantity that you maximise with risk_table."
+        found = f"At k = {k}, changing one entry of your b raises the risk."
+        require(nearby <= allowed, f"{found} {advice}")
         require(
             anywhere <= allowed,
             f"At k = {k}, no change in a single entry raises the risk, but a b elsewhere in the "
@@ -39,42 +40,58 @@ def check_3(answer: Callable[..., Any], seed: int) -> None:
         )
 
 
-def risks_over_surveys(ratios: list[float], old_rows: int, population: Any, seed: int) -> Array:
-    """Return the risk at each ratio with n = 400, averaged over 2,000 of last year's surveys."""
+@cache
+def over_surveys(old_rows: int, population: Any, seed: int) -> tuple[Array, Array, Array]:
+    """Return four vectors b, Σ and Ω, which stand for 2,000 of last year's surveys at n = 400."""
     rng = np.random.default_rng([seed, 6])
     X, y = draw_survey(rng, 2000 * old_rows, *population)
     sigma = X.T @ X / len(X)
     X, y = X.reshape(2000, old_rows, 2), y.reshape(2000, old_rows, 1)
     truth = np.array([[3], [-2]])
     references = np.linalg.solve(X.swapaxes(1, 2) @ X, X.swapaxes(1, 2) @ y)
-    vectors = np.sqrt(400) * (truth - references)
+    vectors = np.sqrt(400) * (truth - references)[..., 0]
     S = X.swapaxes(1, 2) @ (y - X @ truth) / np.sqrt(old_rows)
     omega = np.cov(S[..., 0].T)
-    return np.asarray(risk_table(ratios, vectors, sigma, omega).mean(axis=1))
+    # The risk is quadratic in b, so its average needs only b's second moments.
+    return points_with_variance(vectors.T @ vectors / 2000), sigma, omega
 
 
-def check_6(answer: Callable[..., Any], seed: int) -> None:
+def median_ratio(answer: Callable[..., Any], samples: list[Any], old_rows: int) -> float:
+    """Return the median of the ratios that an answer gives for some samples (X, y)."""
+    calls = [call_answer(answer, X, y, old_rows) for X, y in samples]
+    return float(np.median([read_numbers(ratio, (), "Your ratio") for ratio in calls]))
+
+
+def check_6(answer: Callable[..., Any], seed: int = 0) -> None:
     """Require a risk within 2% of the least, bringing in one ingredient at a time."""
-    moments = "Do you allow for a Σ that is not isotropic? Is Ω̂ robust, and made of residuals?"
-    directions = "Does b vary equally in every direction? Find its whole variance matrix."
+    by_hand = "Work that case out by hand."
+    of_m = "It passes with m = n. How does the variance of b depend on m?"
+    of_scale = "It passes with Σ = I. How does Σ enter the variance of b?"
+    general = "It passes when Σ and Ω are multiples of I. Check each matrix in your average risk."
     stages: list[Any] = [  # m, the population, what is new in it, and the advice
-        (400, ([1, 1], [2, 2]), "With Σ = I and m = n", "What is b's variance?"),
-        (100, ([1, 1], [2, 2]), "With m = n/4", "How does the variance of b depend on m?"),
-        (800, ([0.4, 0.4], [1, 1]), "With Σ = 0.16 I and m = 2n", "How does Σ enter b's variance?"),
-        (400, ([3, 1], [0.9, 0.3]), "With errors in proportion to the rows' sizes", moments),
-        (400, ([1, 3], [1, 8]), "With most of the noise in the large rows", directions),
-        (400, ([0.5, 3], [4, 1]), "With most of the noise in the small rows", directions),
+        (400, ((1, 1), (2, 2)), "With Σ = I and m = n", by_hand),
+        (100, ((1, 1), (2, 2)), "With m = n/4", of_m),
+        (800, ((1, 1), (2, 2)), "With m = 2n", of_m),
+        (400, ((0.4, 0.4), (2, 2)), "With Σ = 0.16 I", of_scale),
+        (400, ((3, 1), (0.9, 0.3)), "With errors in proportion to the rows' sizes", general),
+        (400, ((1, 3), (1, 8)), "With most of the noise in the large rows", general),
+        (400, ((0.5, 3), (4, 1)), "With most of the noise in the small rows", general),
     ]
     rng = np.random.default_rng([seed, 6, 1])
     for old_rows, population, case, advice in stages:
         samples = [draw_survey(rng, 400, *population) for _ in range(9)]
-        calls = [call_answer(answer, X, y, old_rows) for X, y in samples]
-        yours = np.median([read_numbers(ratio, (), "Your ratio") for ratio in calls])
+        yours = median_ratio(answer, samples, old_rows)
         require(yours >= 0, f"{case}, your ratio is negative.")
-        ratios = [min(yours, 1e6), *np.geomspace(0.01, 100, 61)]  # a greater one could overflow
-        risks = risks_over_surveys(ratios, old_rows, population, seed)
-        best = ratios[risks.argmin()]
-        amount = "much" if yours > best else "little"
+        capped = min(yours, 1e6)  # a greater one could overflow
+        ratios = [capped, capped / 400, *np.geomspace(0.01, 100, 61)]
+        risks = risk_table(ratios, *over_surveys(old_rows, population, seed)).mean(axis=1)
+        passes = risks <= 1.02 * risks.min()
+        if passes[0]:
+            continue
+        amount = "much" if yours > ratios[risks.argmin()] else "little"
         found = f"{case}, your ratio of {yours:.3g} shrinks too {amount}."
-        require(yours < 100 * best, f"{found} Give λ, not nλ.")
-        require(risks[0] <= 1.02 * risks.min(), f"{found} {advice}")
+        require(not passes[1], f"{found} Divided by n, it would pass. Give λ, not nλ.")
+        shifted = median_ratio(answer, [(X, y + X @ [5, 5]) for X, y in samples], old_rows)
+        moves = "It changes when β does, although the residuals stay the same."
+        require(np.isclose(shifted, yours, rtol=0.02), f"{found} {moves}")
+        raise HintError(f"{found} {advice}")
