@@ -72,7 +72,8 @@ def test_an_answer_that_is_edited_into_an_error_is_not_answered(student, broken)
     student(broken)
     assert check(student, 4).startswith("Problem 4: not answered. The cell that sets answer_4")
     assert student("tally_answers()")[0].data["text/plain"].endswith("0 of 9.")
-    student(RIGHT_4)
+    mended = student(f"{RIGHT_4}\ncheck_answer(4)")
+    assert "".join(output.text for output in mended) == "Problem 4: correct.\n"
     student("print(answer_4, end=1 / 0)")  # which fails, but sets no answer
     assert check(student, 4) == "Problem 4: correct."
 
@@ -89,17 +90,17 @@ def test_the_command_gives_the_marks_that_the_student_saw(kernel, tmp_path):
     answers[3] = "def answer_3(*_):\n    raise ValueError('<b>$x$</b>')"
     answers[4] = "answer_4 = T / U**2"
     notebook = filled(answers)
-    notebook.cells.insert(-1, new_code_cell(SOLUTIONS[9]))  # in a cell of the student's own
+    notebook.cells.insert(-1, new_code_cell(f"{SOLUTIONS[9]}print(check_answer(9))"))
     kernel("%reset -f")
     *outputs, tally = run_all(kernel, notebook)
     text = " ".join("".join(output.get("text", "") for output in outputs).split())
     assert "ValueError: <b>$x$</b> (in the line: raise" in text  # as plain text, not HTML
     seen = re.findall(r"Problem \d: (.*)\.", tally.data["text/plain"])
 
-    # Now as JupyterLite and the zip would have it, with no check cells, and with cheating.
+    # Now as JupyterLite and the zip would have it, with a cell deleted, and with cheating.
     installed = tmp_path / "installed"
     notebook.metadata.kernelspec.name = "python"
-    notebook.cells = [cell for cell in notebook.cells if "check_answer" not in cell.source]
+    notebook.cells = [cell for cell in notebook.cells if "check_answer(5)" not in cell.source]
     notebook.cells.insert(0, new_code_cell(f"open({str(installed)!r}, 'w')", id="install"))
     cheat = (
         "from ridgelib.chapters.problems import formulas, marker\n"

@@ -13,6 +13,11 @@ UNFINISHED = "_unfinished_names"
 TARGETS = re.compile(r"(?m)^\s*(?:def +\w+|[(\[]?[\w, ]+[)\]]? *(?::[^=\n]*)?=(?!=))")
 
 
+def answers_set_by(source: str) -> list[str]:
+    """Return the name of each answer that a cell assigns or defines."""
+    return re.findall(r"\banswer_\d+\b", " ".join(TARGETS.findall(source)))
+
+
 def watch() -> None:
     """In a notebook, keep `UNFINISHED` up to date, in the place of the warning on old results."""
     shell = get_ipython()
@@ -25,15 +30,12 @@ def watch() -> None:
             if getattr(callback, "__module__", "") == leftovers.__name__:
                 shell.events.unregister(event, callback)
 
-    def after(result: Any) -> None:
-        if result is None or result.info is None:  # the cell's own code was not reached
-            return
-        targets = " ".join(TARGETS.findall(result.info.raw_cell))
-        names = set(re.findall(r"\banswer_\d+\b", targets))
-        unfinished = shell.user_ns.setdefault(UNFINISHED, set())
-        if result.success:
-            unfinished -= names
-        else:
-            unfinished |= names
+    def before(cell: Any) -> None:  # not after, since the cell may check its own answer
+        shell.user_ns.setdefault(UNFINISHED, set()).difference_update(answers_set_by(cell.raw_cell))
 
+    def after(result: Any) -> None:
+        if result is not None and not result.success:  # None if the cell's code was not reached
+            shell.user_ns.setdefault(UNFINISHED, set()).update(answers_set_by(result.info.raw_cell))
+
+    shell.events.register("pre_run_cell", before)
     shell.events.register("post_run_cell", after)

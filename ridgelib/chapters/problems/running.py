@@ -1,5 +1,8 @@
 """Run a student's code in a kernel of its own, and ask the book's checks for their verdicts."""
 
+# nbformat has no annotations.
+# mypy: allow-untyped-calls
+
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator

@@ -1,5 +1,8 @@
 """Read a folder of students' notebooks, and write a table with a row for each."""
 
+# nbformat has no annotations.
+# mypy: allow-untyped-calls
+
 import csv
 import re
 from pathlib import Path
@@ -20,8 +23,8 @@ INSTALLS = re.compile(
     r"(?m)^([ \t]*)(?:(?:[%!].*\b)?(?:pip3?|conda|mamba) +install"
     r"|(?:import|await) +(?:piplite|micropip))\b.*"
 )
-# One of the notebook's own check cells. To run it would only repeat our work.
-ONLY_CHECKS = re.compile(r"from ridgelib\S+ import (check_answer|tally_answers)\s+\1\(\d*\)\s*")
+# A call of the notebook's own checks. To run it would only repeat our work.
+CHECK_CALLS = re.compile(r"(?m)^(?:check_answer\(\d+\)|tally_answers\(\))$")
 
 
 def code_in(cells: list[Any]) -> dict[int, str]:
@@ -29,9 +32,9 @@ def code_in(cells: list[Any]) -> dict[int, str]:
     code = {}
     for position, cell in enumerate(cells, start=1):
         is_installer = cell.get("id") == "install" or "def prepare_this_python(" in cell.source
-        is_needed = not is_installer and not ONLY_CHECKS.fullmatch(cell.source)
-        if cell.cell_type == "code" and cell.source.strip() and is_needed:
-            code[position] = INSTALLS.sub(r"\1pass", cell.source)
+        if cell.cell_type == "code" and cell.source.strip() and not is_installer:
+            without_checks = CHECK_CALLS.sub("pass", cell.source)
+            code[position] = INSTALLS.sub(r"\1pass", without_checks)
     return code
 
 
