@@ -15,7 +15,7 @@ EQUATIONS := tests/equations/test_equations.py
 
 # Two targets must not install into .venv at once.
 .NOTPARALLEL:
-.PHONY: venv book-venv book test lint equations unit notebooks test-site seeds chain lab mark pdf bench evidence browser constraints clean
+.PHONY: venv book-venv book test lint equations unit notebooks test-site seeds chain lab serve mark pdf bench evidence browser constraints clean
 
 venv:
 	@$(BOOTSTRAP) $(THIS_PYTHON)
@@ -59,6 +59,9 @@ lab: book-venv
 mark: book-venv
 	$(if $(SUBMISSIONS),,$(error Name the folder of notebooks: make mark SUBMISSIONS=folder))
 	$(BIN)/python -m ridgelib.chapters.problems "$(SUBMISSIONS)"
+
+serve: book
+	$(BIN)/python -m http.server --bind 127.0.0.1 --directory _build/html $(PORT)
 
 pdf: browser book
 	$(BIN)/python book/_tools/pdf.py

@@ -16,6 +16,7 @@ sphinx:
   local_extensions:
     edition: book/_ext
     from_jupyter: book/_ext
+    lite: book/_ext
     mentions: book/_ext
     scorecard: book/_ext
     search_index: book/_ext
@@ -37,6 +38,7 @@ sphinx:
       - sphinx_reredirects
       - edition
       - from_jupyter
+      - lite
       - mentions
       - scorecard
       - search_index

@@ -33,7 +33,7 @@ jobs:
       - id: pages # its address lets a downloaded notebook find the library and the other chapters
         if: github.event_name == 'push'
         uses: actions/configure-pages@v6
-      - run: make book test-site
+      - run: make test-site # the runner has a browser and npm, and this builds the book
         env:
           BOOK_SITE_URL: ${{ steps.pages.outputs.base_url }}
       - uses: actions/upload-pages-artifact@v5

@@ -1,4 +1,7 @@
-"""Find Chromium for the site tests and the PDF. Run as a script, install it if that is possible."""
+"""Find Chromium for the site tests and the PDF.
+
+Run as a script, install it if that is possible, and npm too, with which the build gets Pyodide.
+"""
 
 import os
 import shutil
@@ -34,9 +37,11 @@ def offline_chromium() -> Iterator[Browser]:
 
 
 if __name__ == "__main__":
-    can_install = shutil.which("apt-get") and os.geteuid() == 0 and "CHROMIUM" not in os.environ
-    if find_chromium() is None and can_install:
+    missing = [] if shutil.which("npm") else ["npm"]
+    if find_chromium() is None and "CHROMIUM" not in os.environ:
+        missing.append("chromium")
+    if missing and shutil.which("apt-get") and os.geteuid() == 0:
         subprocess.run(["apt-get", "update", "-qq"], check=False)
-        subprocess.run(["apt-get", "install", "-y", "-qq", "chromium"], check=False)
+        subprocess.run(["apt-get", "install", "-y", "-qq", *missing], check=False)
     if find_chromium() is None:
         sys.exit(MISSING)

@@ -26,7 +26,7 @@ SLIPS = [
     ("beta + eps", "beta - eps"),
     ("response * Omega", "response * Sigma"),
     ("Omega: omega_j, b: b_j", "Omega: omega_j, b: -b_j"),
-    ("subs(X.T * X, n * Sigma).", "subs(X.T * X, n * Sigma**2)."),
+    ("excess.subs(X.T * X, n * Sigma)", "excess.subs(X.T * X, 2 * n * Sigma)"),
     ("sp.trace(squared_bias) + variance", "2 * sp.trace(squared_bias) + variance"),
     ("worst_bias + variance", "worst_bias + 2 * variance"),
     ("mean_bias + variance", "mean_bias + 2 * variance"),

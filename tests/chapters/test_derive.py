@@ -24,7 +24,15 @@ CHOICES = {
     "OMEGA": ["Omega", "sigma**2 * Sigma", "Sigma**2", "Sigma + a * a.T"],
     "PENALTY": ["I", "Sigma", "d * I", "W", "Sigma / d", "Omega", "Sigma**0.5", "a * a.T"],
     "LOSS": ["Sigma", "I", "Sigma_new", "a * a.T", "inv(Omega)", "Sigma + d * a * a.T"],
-    "BOUND": ["I", "Sigma", "inv(Omega)", "Sigma * inv(Omega) * Sigma", "2 * Sigma_new", "I + D", "W"],
+    "BOUND": [
+        "I",
+        "Sigma",
+        "inv(Omega)",
+        "Sigma * inv(Omega) * Sigma",
+        "2 * Sigma_new",
+        "I + D",
+        "W",
+    ],
 }
 
 

@@ -131,7 +131,7 @@ def test_a_page_in_the_zip_has_as_many_rows_of_tables_as_on_the_site(unzipped, p
 
 def test_the_button_and_the_line_under_the_title_give_the_edition(visit):
     page = visit("book/2-simulations/1-dgp1.html")
-    line = page.locator("h1 + .run-this-page")
+    line = page.locator("p.run-this-page")
     runs_alone = bool(os.environ.get("BOOK_SITE_URL"))
     assert ("the notebook" in line.inner_text()) == (ZIP.parent / SIMULATION).exists() == runs_alone
     offered = ZIP.parent / SIMULATION if runs_alone else ZIP
