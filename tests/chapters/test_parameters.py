@@ -1,6 +1,7 @@
 """A reader may change a chapter's parameters. Nothing may crash, and no finding may be false."""
 
 import json
+import re
 
 import pytest
 from contents import notebooks
@@ -43,6 +44,9 @@ def test_a_simulation_runs_with_other_values_and_marks_its_text(rerun, name):
     assert len(marked) > 8
     assert all("REPETITIONS" in text for text in [shown[0], *marked])
     assert not {"reading", "differs", "draw"} & {claim["verdict"] for claim in claims}
+    for claim in claims:  # the authors' draw is typical of their recipe, whatever K is here
+        _, _, percentiles = claim["found"].partition("at percentiles")
+        assert all(0 < int(each) < 100 for each in re.findall(r"\d+", percentiles))
 
 
 def test_the_wrong_covariance_is_named_and_overturns_the_risk_curve(rerun):
@@ -50,6 +54,14 @@ def test_the_wrong_covariance_is_named_and_overturns_the_risk_curve(rerun):
     assert any("wrong kind" in text for text in shown)
     (curve,) = (claim for claim in claims if claim["where"] == "Figure 3")
     assert curve["title"].startswith("No longer applies")
+
+
+@pytest.mark.parametrize("values", ["RHO = 0.8", "COVARIANCE = 'hac'", "BOUND = 2"])
+def test_the_medians_in_the_last_box_are_those_of_the_run(rerun, values):
+    _, claims = rerun("1-dgp1", f"SIZES = 40; REPETITIONS = 100; {values}")
+    (box,) = (claim for claim in claims if "median minimax ratio" in claim["says"])
+    assert ("exact medians" in box["found"]) == (values == "BOUND = 2")
+    assert ("simulated medians" in box["found"]) == (values != "BOUND = 2")
 
 
 @pytest.mark.parametrize(
