@@ -10,10 +10,12 @@
   // The chapters come before the API, unless the query is spelt as code.
   const isCode = /[a-z][A-Z]|_|[a-z]\.[A-Za-z]/.test(query);
   const KIND_WEIGHTS = { page: 2, statement: 1.5, section: 1, figure: 0.7, api: isCode ? 4 : 0.08 };
+  // A name should lead to where its idea is taught, and only then to where it is used or credited.
+  const placeWeight = (address) => (/-sources\.html/.test(address) ? 0.3 : /-theory\//.test(address) ? 1.5 : 1);
 
   const FORMULA = /\\\(.*?\\\)/g;
   // "Figure 8" is one term, or it would match any figure near an 8.
-  const NUMBERED = /(book figure|figure|theorem|lemma|proposition|assumption|exercise|dgp)s?[\s-]?(\d+)/g;
+  const NUMBERED = /(book figure|figure|theorem|lemma|proposition|assumption|exercise|problem|dgp)s?[\s-]?(\d+)/g;
   // What an excerpt may not be cut inside. It is a word, a formula, or a name with its number.
   const UNBROKEN = new RegExp(`(?:${FORMULA.source}|${NUMBERED.source}|\\S)+`, "gi");
   const stemmer = new PorterStemmer();
@@ -40,7 +42,7 @@
       combineWith: "AND",
       prefix: isWord,
       boost: FIELD_WEIGHTS,
-      boostDocument: (id) => KIND_WEIGHTS[PASSAGES[id].kind],
+      boostDocument: (id) => KIND_WEIGHTS[PASSAGES[id].kind] * placeWeight(PASSAGES[id].address),
     };
     const words = query.replace(/\brl\./, "ridgelib.");
     const exact = index.search(words, options);

@@ -61,6 +61,10 @@ def contrast(element):
         ("Theorem 2", "3-risk.html#theorem-2", "Theorem 2"),
         ("MinimaxRidge", "3-api.html#ridgelib.MinimaxRidge", "MinimaxRidge"),
         ("rl.excess_risk", "3-api.html#ridgelib.excess_risk", "excess_risk"),
+        ("Theorem 3 proof", "5-isotropic.html#the-risk-collapses", "proof"),
+        ("proof of theorem 2", "3-risk.html#the-derivation", "proof"),
+        ("Lemma 2 proof", "4-choosing.html#the-average-case", "proof"),
+        ("Newey", "3-risk.html#estimating-the-two-matrices", "Newey"),
         ("Slutzky", "2-distribution.html#what-the-proofs-need", "Slutsky"),
     ],
 )
@@ -80,6 +84,15 @@ def test_chapters_outrank_the_api_and_their_excerpts_are_readable(search):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     for part in ("a", "small", "li p", "mark"):
         assert contrast(results.locator(part).first) >= 4.5, part
+
+
+def test_an_exercise_is_found_by_its_number_and_no_answer_is_given_away(search):
+    page = search("exercise 2")
+    result = page.locator("#search-results li", has_text="The setting")
+    expect(result).to_contain_text("Measure the first regressor in units")
+    passages = page.evaluate("JSON.stringify(PASSAGES)")
+    for spoiler in ("Solution to exercise", "predictions of OLS do not move", "Hint "):
+        assert spoiler not in passages
 
 
 def test_a_search_from_a_chapter_lands_on_the_section(visit):
@@ -111,6 +124,7 @@ def test_every_passage_has_a_place_and_words_and_no_loose_tex():
     for passage in passages:
         page, _, anchor = passage["address"].partition("#")
         assert not anchor or f'id="{anchor}"' in html[page]
+        assert "proof of Assumption" not in passage["title"]
         assert passage["text"] or passage["listings"], passage
         prose = re.sub(r"\\\(.*?\\\)", "", passage["title"] + passage["text"])
         assert not re.findall(r"[\\$]", prose + passage["listings"]), passage
