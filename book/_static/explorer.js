@@ -19,7 +19,7 @@
     bias: "Squared bias",
     variance: "Variance",
     risk: "Your risk",
-    finite: "With n rows",
+    finite: "With n rows (approx.)",
     ols: "OLS risk",
     minimax: "Minimax λ",
     minimaxRisk: "Minimax risk",
@@ -131,7 +131,7 @@
     // Beyond six standard deviations a density is too low to see, so a straight line can go on.
     const near = ({ mean, sd }) => spaced(mean - 6 * sd, mean + 6 * sd, 181).filter((z) => low < z && z < high);
     const curve = (law) => [low, ...near(law), high].map((z) => [z, density(z, law)]);
-    plot(svg, { x: [low, high], top, xLabel: "scaled error (0 is the truth)" }, ({ line }) => [
+    plot(svg, { x: [low, high], top, xLabel: "scaled error" }, ({ line }) => [
       line("grid", [[0, 0], [0, top]]),
       line("ols", curve(ols)),
       line("ridge", curve(ridge)),
@@ -206,9 +206,9 @@
       .join("")}</div></div>
     <div class="plots">
       <div><b>One estimate's density</b><svg class="densities" role="img"></svg>
-        <p>${key("ridge", "ridge")} ${key("ols", "OLS")}</p></div>
+        <p>${key("ridge", "ridge")} ${key("ols", "OLS")} <span>0 is the truth</span></p></div>
       <div><b>Prediction risk</b><svg class="risks" role="img"></svg>
-        <p>${key("risk", "risk")} ${key("finite", "with n rows")} ${key("bias", "squared bias")} ${key("variance", "variance")}
+        <p>${key("risk", "risk")} ${key("finite", "n rows (approx.)")} ${key("bias", "squared bias")} ${key("variance", "variance")}
         ${key("ols", "OLS")} <span><i>●</i> your λ</span> <span><i>◇</i> minimax λ</span></p></div>
       <div><b>What the bound buys</b><svg class="sizes" role="img"></svg>
         <p>${key("ridge", "minimax")} ${key("cv", "LOO-CV")} ${key("ols", "OLS")} ${key("here", "your b")}</p></div>
@@ -216,16 +216,21 @@
         <p><span><i class="ball">●</i> the ball</span> ${key("contour", "equal risk")} <span><i class="worst">●</i> worst b</span></p></div>
     </div>`;
   root.querySelector(".plots").before(document.querySelector(".explorer-formula"));
-  const cell = figure.closest(".cell");
-  cell.parentElement.querySelector(".cell").before(root); // above the folded code
-  cell.classList.add("explorer-fallback");
+  const cells = figure.closest("section").querySelectorAll(":scope > .cell"); // the static figure and its code
+  cells[0].before(root);
+  for (const cell of cells) cell.classList.add("explorer-fallback");
 
   const slider = (name) => root.querySelector(`#explorer-${name}`);
-  // The settings live in this page's entry in the history, so Back and Reload return to them. The
-  // browser's own way, which autocomplete="off" stops, moves the sliders and tells nobody.
-  const defaults = Object.fromEntries(SLIDERS.map(({ name, value }) => [name, value]));
-  const state = { ...defaults, ...history.state?.explorer };
-  const remember = () => history.replaceState({ explorer: state }, "");
+  // The settings last as long as the tab, whatever links are followed in it. The browser's own way,
+  // which autocomplete="off" stops, moves the sliders and tells nobody.
+  const state = Object.fromEntries(SLIDERS.map(({ name, value }) => [name, value]));
+  let remember = () => {};
+  try {
+    Object.assign(state, JSON.parse(sessionStorage.getItem("explorer")));
+    remember = () => sessionStorage.setItem("explorer", JSON.stringify(state));
+  } catch {
+    // The reader has blocked storage, and the sliders work without it.
+  }
   const read = (name) => (name === "ratio" ? 10 ** slider(name).valueAsNumber : slider(name).valueAsNumber);
 
   function update() {
@@ -250,7 +255,7 @@
     drawWorst(directions, state.ratio);
     sizes.setAttribute("aria-label", `Risk against the size of b. At yours, minimax has ${short(values.minimaxRisk)} and LOO-CV ${short(cvRisk)}.`);
     densities.setAttribute("aria-label", `Ridge has mean ${short(ridge.mean)} and standard deviation ${short(ridge.sd)}; OLS has 0 and ${short(ols.sd)}.`);
-    risks.setAttribute("aria-label", `Risk against the ratio. Yours is ${short(ridge.risk)}, or ${short(values.finite)} with ${state.rows} rows; OLS has ${short(ols.risk)}.`);
+    risks.setAttribute("aria-label", `Risk against the ratio. Yours is ${short(ridge.risk)}, or about ${short(values.finite)} with ${state.rows} rows; OLS has ${short(ols.risk)}.`);
   }
 
   for (const { name } of SLIDERS) {

@@ -16,6 +16,10 @@ POINTS_ON_SCREEN = """shape => [0, 0.1, 0.25, 0.4].map((share) => {
     const { x, y } = point.matrixTransform(shape.getScreenCTM());
     return [x, y];
 })"""
+CUT_LABELS = """labels => labels.filter((label) => {
+    const [own, plot] = [label, label.closest("svg")].map((e) => e.getBoundingClientRect());
+    return own.left < plot.left - 1 || own.right > plot.right + 1 || own.top < plot.top - 1;
+}).map((label) => label.textContent)"""
 
 
 def readouts(page):
@@ -126,6 +130,29 @@ def test_back_from_a_theorem_returns_to_the_same_settings(visit):
     page.wait_for_url("**/3-risk.html#theorem-2")
     page.go_back()
     assert (readouts(page), [slider.input_value() for slider in sliders.all()]) == before
+
+
+@pytest.mark.parametrize("scheme", ["http", "file"])
+def test_the_settings_outlast_a_link_in_contents_and_a_reload(visit, scheme):
+    page = visit(PAGE, scheme=scheme)
+    page.locator("#explorer-size").fill("9")
+    before = readouts(page)
+    page.locator(".bd-toc").get_by_role("link", name="Things to try").click()
+    page.wait_for_url("**#things-to-try")
+    page.reload()
+    assert readouts(page) == before
+
+
+def test_labels_are_whole_and_the_text_follows_the_plots(visit):
+    page = visit(PAGE)
+    for width in (390, 768, 1280, 1366):
+        page.set_viewport_size({"width": width, "height": 850})
+        for key in ("Home", "End"):
+            for slider in page.locator("#explorer input").all():
+                slider.press(key)
+            assert page.locator("#explorer text").evaluate_all(CUT_LABELS) == [], width
+    expect(page.locator("article details:visible")).to_have_count(0)
+    expect(page.locator("[data-readout=finite]").locator("..")).to_contain_text("approx.")
 
 
 def test_a_phone_shows_the_sliders_and_numbers_with_the_formula_and_each_plot(visit):
