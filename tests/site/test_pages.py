@@ -246,10 +246,12 @@ def test_a_control_is_named_by_its_words_and_shows_its_focus(visit):
         "all => all.map(e => [e.textContent.trim(), e.getAttribute('aria-label')])"
     )
     assert [pair for pair in named if pair[0].lower() not in pair[1].lower()] == []
-    button = page.get_by_label("Download this notebook")
     page.keyboard.press("Tab")  # the ring is only for those who use a keyboard
-    button.focus()
-    expect(button).to_have_css("outline-style", "solid")
+    for width in (1280, 390):
+        page.set_viewport_size({"width": width, "height": 850})
+        for button in page.locator(".bd-header-article .btn:visible").all():
+            button.focus()
+            expect(button).to_have_css("outline-style", "solid")
 
 
 def test_the_api_reference_keeps_trailing_underscores():
@@ -266,6 +268,16 @@ def test_the_phone_menu_opens(visit):
     page.locator("button.primary-toggle:visible").click()
     link.click()
     expect(page.locator("article h1")).to_contain_text("Prediction risk")
+
+
+def test_on_a_phone_choosing_a_section_closes_the_drawer(visit):
+    page = visit("book/1-theory/3-risk.html", width=390)
+    page.evaluate("MathJax.startup.promise.then(() => 0)")
+    for section in ("What we learned", "The derivation"):
+        page.locator("button.secondary-toggle:visible").click()
+        page.locator("dialog[open]").get_by_role("link", name=section).click()
+        expect(page.locator("dialog[open]")).to_have_count(0)
+        expect(page.locator("article h2", has_text=section)).to_be_in_viewport()
 
 
 def count_images(drawing):
