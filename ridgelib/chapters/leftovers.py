@@ -6,8 +6,10 @@ variable is old if its cell did not finish, or if anything that it came from has
 Running a cell again as it is gives the same stamp, and makes nothing old.
 """
 
+import ast
 import dis
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from itertools import pairwise
 from types import CodeType
 from typing import Any, NamedTuple
@@ -17,6 +19,11 @@ from IPython import get_ipython
 from .display import listed, say
 
 in_this_cell: list[str] = []  # the old variables that the running cell reads
+# IPython turns these magics into calls, whose last argument is code to run in the notebook.
+_RUNS_CODE = {
+    "get_ipython().run_line_magic": ("time",),
+    "get_ipython().run_cell_magic": ("time", "capture", "prun"),
+}
 
 
 class Origin(NamedTuple):
@@ -25,7 +32,7 @@ class Origin(NamedTuple):
     stamp: int
     inputs: dict[str, int]  # the stamp that each had at the time
     finished: bool
-    identity: int  # of the value, which a magic such as %%time can replace unseen
+    identity: int  # of the value, which a magic such as %run can replace unseen
 
 
 class Origins:
@@ -70,10 +77,10 @@ def watch() -> None:
         return
     origins = Origins(shell.user_ns)
     for source in shell.history_manager.input_hist_parsed[:-1]:  # the cells before this import
-        origins.record(source, finished=True)
+        origins.record(_as_python(source, shell.transform_cell), finished=True)
 
     def before(cell: Any) -> None:
-        in_this_cell[:] = origins.old_inputs(shell.transform_cell(cell.raw_cell))
+        in_this_cell[:] = origins.old_inputs(_as_python(cell.raw_cell, shell.transform_cell))
         if in_this_cell:
             names = listed(f"`{name}`" for name in in_this_cell)
             say(
@@ -83,16 +90,30 @@ def watch() -> None:
 
     def after(result: Any) -> None:
         if result is not None:  # None if the kernel was interrupted outside the cell's own code
-            origins.record(shell.transform_cell(result.info.raw_cell), finished=result.success)
+            source = _as_python(result.info.raw_cell, shell.transform_cell)
+            origins.record(source, finished=result.success)
 
     shell.events.register("pre_run_cell", before)
     shell.events.register("post_run_cell", after)
 
 
+def _as_python(cell: str, transform: Callable[[str], str]) -> str:
+    """Return a cell as plain Python, followed by any code that it hands to a magic."""
+    with suppress(Exception):  # IPython meets the same error, and shows it
+        pieces = [transform(cell)]
+        for node in ast.walk(ast.parse(pieces[0])):
+            match node:
+                case ast.Call(func, [ast.Constant(magic), *_, ast.Constant(str(code))]):
+                    if magic in _RUNS_CODE.get(ast.unparse(func), ()):
+                        pieces.append(_as_python(code, transform))
+        return "\n".join(pieces)
+    return ""
+
+
 def _variables(source: str) -> tuple[set[str], set[str]]:
     """Return the names that a cell takes from other cells, and those that it assigns."""
     try:
-        code = compile(source, "cell", "exec")
+        code = compile(source, "cell", "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
     except (SyntaxError, ValueError):
         return set(), set()
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]

@@ -98,3 +98,25 @@ def test_after_an_interrupt_in_a_kernel_the_old_study_gets_no_verdict(monkeypatc
     assert "Drawn from old results" in caption
     assert [len(shown(3)), len(shown(9))] == [2, 2]
     assert "Also holds, with K = 2" in shown(9)[0]
+
+
+def outputs_of(*sources):
+    """Return what each cell shows in a kernel, as the name of each error or the text."""
+    cells = [new_code_cell(source) for source in ("import ridgelib.chapters", *sources)]
+    NotebookClient(new_notebook(cells=cells), allow_errors=True, timeout=120).execute()
+    return [[out.get("ename") or str(out) for out in cell.outputs] for cell in cells[1:]]
+
+
+def test_a_cell_that_cannot_be_read_shows_one_error():
+    shown = outputs_of("if True:\n    a = 1\n  b = 2", "a = (", "%%time\nif 1:\n    a\n  b")
+    assert shown == [["IndentationError"], ["SyntaxError"], ["IndentationError"]]
+
+
+def test_a_magic_hides_no_old_result():
+    makers = ["%%time\na = [K]", "%time b = [K]", "c = %time [K]", "%%capture\nd = [K]"]
+    makers += ["%%time\ne = [1 / (K - 2)]", "import asyncio\nf = await asyncio.sleep(0, [K])"]
+    reader = "%%time\nprint(a, b, c, d, e, f)"
+    shown = outputs_of("K = 1", *makers, reader, "K = 2", reader, *makers, reader)
+    assert "out of date" not in str(shown[7])
+    assert "the old `a`, `b`, `c`, `d`, `e` and `f`," in shown[9][0]
+    assert "the old `e`," in shown[-1][0]  # whose cell failed
