@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from packaging.version import InvalidVersion, Version
 
 REPLACE_OLD_PACKAGES = False  # True lets pip upgrade them, which can break your other packages
@@ -73,8 +74,7 @@ def run_pip(*arguments: str) -> None:
     """Run pip, and pass on its warnings. If it fails, say what to do."""
     if importlib.util.find_spec("pip") is None:
         subprocess.run([sys.executable, "-m", "ensurepip"], capture_output=True)
-    only_warnings = ["--quiet", "--disable-pip-version-check"]
-    command = [sys.executable, "-m", "pip", *arguments, *only_warnings]
+    command = [sys.executable, "-m", "pip", *arguments, "--disable-pip-version-check"]
     result = subprocess.run(command, capture_output=True, text=True, errors="replace")
     if result.returncode == 0:
         print(result.stderr, end="")
@@ -83,10 +83,16 @@ def run_pip(*arguments: str) -> None:
         raise RuntimeError(f"{cause} Make {fresh_environment()}")
     elif "ResolutionImpossible" in result.stderr and not REPLACE_OLD_PACKAGES:
         cause = "What this chapter needs does not fit the versions that you have. pip says:"
-        raise RuntimeError(f"{cause}\n{result.stderr}\n{two_ways_on()}")
+        raise RuntimeError(f"{cause}\n{pips_reason(result)}\n{two_ways_on()}")
     else:
         remedy = f"If the network is not the cause, make {fresh_environment()}"
-        raise RuntimeError(f"pip failed:\n{result.stderr}\n{remedy}")
+        raise RuntimeError(f"pip failed:\n{pips_reason(result)}\n{remedy}")
+
+
+def pips_reason(result: subprocess.CompletedProcess) -> str:
+    """Return pip's errors, and the cause of a conflict, which it prints among its progress."""
+    _, heading, rest = result.stdout.partition("The conflict is caused by:")
+    return result.stderr + heading + rest.partition("To fix this")[0]
 
 
 def two_ways_on() -> str:
@@ -137,7 +143,7 @@ def is_another_build(library: Requirement, fingerprint: str) -> bool:
 
 def fingerprint_in(places: list[str]) -> str:
     """Return a hash of the ridgelib in some folders or wheels, or "" for an editable install."""
-    library = next(iter(importlib.metadata.distributions(name="ridgelib", path=places)))
+    library = packages_in(places, "ridgelib")["ridgelib"]
     record = (library.read_text("RECORD") or "").splitlines()  # each file, with its own hash
     modules = sorted(line for line in record if line.startswith("ridgelib/") and ".py," in line)
     return hashlib.sha256("".join(modules).encode()).hexdigest()[:16] if modules else ""
@@ -156,17 +162,20 @@ def is_met(requirement: Requirement) -> bool:
 
 def installed_version(name: str) -> str:
     """Return the version of a package, or "" if it is missing."""
-    try:
-        return importlib.metadata.version(name)
-    except importlib.metadata.PackageNotFoundError:
-        return ""
+    package = packages_in(sys.path, name).get(canonicalize_name(name))
+    return package.version if package else ""
 
 
 def installed_versions() -> dict[str, str]:
-    """Return the version of every package, but for any whose record pip could not read either."""
-    versions = {}
-    for package in importlib.metadata.distributions():
-        with suppress(InvalidVersion, KeyError, TypeError):
-            name = package.metadata["Name"].lower()
-            versions[name] = str(Version(installed_version(name)))
-    return versions
+    """Return the version of every package."""
+    return {name: package.version for name, package in packages_in(sys.path).items()}
+
+
+def packages_in(places: list[str], name: str = "") -> dict[str, importlib.metadata.Distribution]:
+    """Return the first package of each name, but none whose record pip could not read either."""
+    packages = {}
+    for package in importlib.metadata.distributions(name=name or None, path=places):
+        with suppress(AttributeError, InvalidVersion, KeyError, OSError, TypeError):
+            Version(package.version)
+            packages.setdefault(canonicalize_name(package.metadata["Name"]), package)
+    return packages

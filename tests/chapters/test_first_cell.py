@@ -96,7 +96,7 @@ def test_it_adds_a_version_that_fits_what_is_there_and_then_does_nothing(reader)
 
 @pytest.mark.parametrize(
     ("requirement", "cause"),
-    [("base>=2", "it needs base>=2, and you have 1.0"), ("extra>=1", "does not fit")],
+    [("base>=2", "it needs base>=2, and you have 1.0"), ("extra>=1", "depends on base>=2")],
 )
 def test_it_replaces_nothing_and_gives_two_ways_on(reader, requirement, cause):
     reader.has("base", "1.0")
@@ -105,6 +105,15 @@ def test_it_replaces_nothing_and_gives_two_ways_on(reader, requirement, cause):
     said = reader.run(reader.cell("ridgelib>=1.0", requirement))
     assert all(words in said for words in (cause, "REPLACE_OLD_PACKAGES = True", "-m venv"))
     assert reader.versions() == ["base-1.0"]
+
+
+@pytest.mark.parametrize("leftover", ["leftover-1.0", "base-0.1", "base-3.0", "ridgelib-0.1"])
+def test_the_empty_folder_of_a_removed_package_is_passed_over(reader, leftover):
+    (reader.packages / f"{leftover}.dist-info").mkdir()
+    reader.has("base", "1.0")
+    cell = reader.cell("ridgelib>=1.0", "base>=1")
+    assert reader.run(cell + "\nimport ridgelib").endswith("Done.\n")
+    assert reader.run(cell) == ""
 
 
 def test_the_switch_replaces_shows_what_broke_and_asks_for_a_restart(reader):
