@@ -14,7 +14,7 @@ from ridgelib.chapters.problems.submissions import row_for
 pytestmark = pytest.mark.site
 
 SITE = Path(__file__).parents[2] / "_build/html"
-PATIENCE = 240_000  # milliseconds, for Python to start on a busy machine
+PATIENCE = 180_000  # milliseconds, for Python to start on a busy machine
 
 
 @pytest.fixture
@@ -25,7 +25,8 @@ def start(chromium, roots):
         context.set_default_timeout(PATIENCE)
         here = (roots["http"], "blob:", "data:")
         context.on("request", lambda r: r.url.startswith(here) or problems.append(r.url))
-        context.on("response", lambda r: r.status < 400 or problems.append(r.url))
+        probe = "/api/contents/"  # JupyterLite asks whether a link's target is one of its files
+        context.on("response", lambda r: r.status < 400 or probe in r.url or problems.append(r.url))
 
         def start(name):
             page = context.new_page()
@@ -63,6 +64,8 @@ def answer(page, number, code, verdict):
     """Run an answer and the check below it, and wait for the verdict."""
     retype(page, f"answer_{number} =", f"answer_{number} = {code}")
     page.keyboard.press("Shift+Enter")
+    prompt = cell(page, code).locator(".jp-InputPrompt")
+    expect(prompt).not_to_contain_text("*")  # or an error would cancel the check too
     page.keyboard.press("Shift+Enter")
     check = cell(page, f"check_answer({number})").locator(".jp-OutputArea")
     expect(check).to_contain_text(re.compile(verdict, re.IGNORECASE), timeout=PATIENCE)
