@@ -80,9 +80,18 @@ def generators(tree):
     )
 
 
+def without_repeated_imports(trees):
+    """Drop each import that an earlier cell makes word for word: it means the same again."""
+    seen = set()
+    for tree in trees:
+        tree.body = [each for each in tree.body if ast.unparse(each) not in seen]
+        seen |= {ast.unparse(each) for each in tree.body if isinstance(each, ast.ImportFrom)}
+    return trees
+
+
 def faults(sources):
     """Return what would make a cell give another result when it is run again."""
-    trees = [ast.parse(source) for source in sources]
+    trees = without_repeated_imports([ast.parse(source) for source in sources])
     shared = set().union(*map(needed, sources))
     found, earlier, named_earlier = [], set(), set()
     for tree in trees:
