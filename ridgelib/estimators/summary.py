@@ -4,8 +4,9 @@ import html
 import math
 import textwrap
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import get_args
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any, get_args
 
 import numpy as np
 
@@ -27,7 +28,8 @@ _LEVEL = 0.95
 class Summary:
     """A fit's settings, coefficients and cautions; it prints as text and displays as HTML.
 
-    With more than sixty coefficients, it shows the first five and the last five.
+    Unpenalised regressors come first, and fixed effects nested in the clusters last. With more than
+    sixty coefficients, it shows the first five and the last five. `to_frame` has them all.
 
     Attributes
     ----------
@@ -56,6 +58,25 @@ class Summary:
     table: Table
     notes: list[str]
     flags: dict[str, str]
+    # The table's cells unrounded, and the order in which to show its rows. Old pickles have neither.
+    _numbers: Array | None = field(default=None, compare=False)
+    _order: list[int] | None = None
+
+    def to_frame(self) -> Any:
+        """Return the table's numbers, unrounded and with every row. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by the regressors' names, with the summary's columns and in its order. The
+            intercept has no bias or interval, so those cells are NaN.
+        """
+        rows, numbers = self.table.rows, self._numbers
+        if numbers is None:
+            numbers = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
+        names = [row[0] for row in rows]
+        frame = import_module("pandas").DataFrame(numbers, names, self.table.header[1:])
+        return frame.iloc[self._order] if self._order else frame
 
     def __repr__(self) -> str:
         width = max(map(len, self.facts))
@@ -74,8 +95,10 @@ class Summary:
     def _shown(self) -> Table:
         """Return the table, or only its first and last rows if it is long."""
         header, rows = self.table.header, self.table.rows
+        if self._order:
+            rows = [rows[j] for j in self._order]
         if len(rows) <= _MOST_ROWS:
-            return self.table
+            return Table(header, rows)
         gap = [f"… {len(rows) - 2 * _END_ROWS} more", *["…"] * (len(header) - 1)]
         return Table(header, [*rows[:_END_ROWS], gap, *rows[-_END_ROWS:]])
 
@@ -99,16 +122,18 @@ def summarise(
         fit.require_score_variance("The shortest intervals")
         bound = intervals.require_bound(bound, "summary(shortest=True)")
         ratio = intervals.shortest_ratios(fit, bound, _LEVEL)
-        table = _table_of_shortest(fit, bound, ratio)
+        columns = _columns_of_shortest(fit, bound, ratio)
         if coverage is not None:  # judge these intervals, in place of those at the fitted ratio
             flags = {key: text for key, text in flags.items() if key not in get_args(Cause)}
             if low := coverage.low_at(fit, ratio):
                 flags |= cautions.flags([low])
     else:
-        table = _table(fit, bound)
+        columns = _columns(fit, bound)
     for key, text in cautions.flags(cautions.in_fit(fit, bound, ratio)).items():
         flags[key] = f"{flags[key]} {text}" if key in flags else text  # "blind spots" can be both
-    return Summary(title, _facts(fit, alpha, bound), table, _notes(fit, bound, shortest), flags)
+    facts, notes = _facts(fit, alpha, bound), _notes(fit, bound, shortest)
+    table, numbers = _lay_out(fit, columns)
+    return Summary(title, facts, table, notes, flags, numbers, _order(fit))
 
 
 def _facts(fit: Fit, alpha: float, bound: Bound | None) -> dict[str, str]:
@@ -167,8 +192,8 @@ def _notes(fit: Fit, bound: Bound | None, shortest: bool) -> list[str]:
     return notes
 
 
-def _table(fit: Fit, bound: Bound | None) -> Table:
-    """Return the table of the fitted coefficients, with intervals if there is a bound."""
+def _columns(fit: Fit, bound: Bound | None) -> dict[str, Array]:
+    """Return the fitted coefficients, with intervals if there is a bound."""
     ratio = fit.choice.ratio
     columns = {"coef": fit.coefficients(ratio)}
     if fit.score_variance is not None:
@@ -178,11 +203,11 @@ def _table(fit: Fit, bound: Bound | None) -> Table:
     if bound is not None and fit.score_variance is not None:
         columns["max bias"] = fit.max_bias(ratio, bound)
         columns["lower"], columns["upper"] = intervals.ends(fit, ratio, bound, _LEVEL).T
-    return _lay_out(fit, columns)
+    return columns
 
 
-def _table_of_shortest(fit: Fit, bound: Bound, ratios: Array) -> Table:
-    """Return the table of the fitted coefficients, beside the intervals at other `ratios`, (k,)."""
+def _columns_of_shortest(fit: Fit, bound: Bound, ratios: Array) -> dict[str, Array]:
+    """Return the fitted coefficients, beside the intervals at other `ratios`, (k,)."""
     columns = {"coef": fit.coefficients(fit.choice.ratio)}
     if fit.transform.reference.any():
         columns["reference"] = fit.transform.reference
@@ -190,19 +215,26 @@ def _table_of_shortest(fit: Fit, bound: Bound, ratios: Array) -> Table:
     columns["its std error"] = fit.std_errors(ratios)
     columns["its max bias"] = fit.max_bias(ratios, bound)
     columns["lower"], columns["upper"] = intervals.ends(fit, ratios, bound, _LEVEL).T
-    return _lay_out(fit, columns)
+    return columns
 
 
-def _lay_out(fit: Fit, columns: dict[str, Array]) -> Table:
-    """Lay out one row for each slope, and one for the intercept if there is one."""
-    rows = [
-        [name, *(f"{column[j]:.4g}" for column in columns.values())]
-        for j, name in enumerate(fit.names)
-    ]
+def _lay_out(fit: Fit, columns: dict[str, Array]) -> tuple[Table, Array]:
+    """Return a row for each slope and one for any intercept, as text and as numbers."""
+    names, numbers = fit.names, np.column_stack(list(columns.values()))
     if fit.transform.means is not None:
-        cells = ["(intercept)", f"{fit.intercept(columns['coef']):.4g}"]
+        intercept = dict.fromkeys(columns, np.nan) | {"coef": fit.intercept(columns["coef"])}
         if "std error" in columns:
             with suppress(NotEstimableError):
-                cells.append(f"{fit.intercept_std_error():.4g}")
-        rows.append(cells + [""] * (1 + len(columns) - len(cells)))
-    return Table(["", *columns], rows)
+                intercept["std error"] = fit.intercept_std_error()
+        names, numbers = [*names, "(intercept)"], np.vstack([numbers, list(intercept.values())])
+    rows = [
+        [name, *("" if np.isnan(number) else f"{number:.4g}" for number in row)]
+        for name, row in zip(names, numbers, strict=True)
+    ]
+    return Table(["", *columns], rows), numbers
+
+
+def _order(fit: Fit) -> list[int]:
+    """Order the rows: unpenalised slopes, penalised ones, fixed effects, and any intercept."""
+    slopes = np.lexsort((~fit.transform.unpenalised, fit.effects)).tolist()
+    return slopes if fit.transform.means is None else [*slopes, fit.k]

@@ -31,7 +31,7 @@ class Data:
     has_intercept: bool
     penalty_rounding: float  # the relative rounding error in the penalty's entries
     time_gaps: int = 0  # places where HAC takes periods as adjacent that are not
-    time_source: str = ""  # "time=" or an index; empty if the rows have no dates
+    time_source: str = ""  # an argument or an index; empty if the rows have no dates
 
     @property
     def unpenalised(self) -> Mask:
@@ -106,7 +106,7 @@ def read(
         has_intercept=fit_intercept,
         penalty_rounding=penalty_rounding,
         time_gaps=_count_gaps(when, weights) if needs_time else 0,
-        time_source="" if when is None else "the index" if time is None else "time=",
+        time_source="" if when is None else "the index" if time is None else "the time argument",
     )
     if weights is not None and not weights.all():
         data = data.select(weights > 0)

@@ -43,11 +43,40 @@ def test_a_long_table_prints_its_ends_and_keeps_every_row(rng):
         assert len(text) < 6000
 
 
+@pytest.mark.parametrize("shortest", [False, True])
+def test_the_frame_holds_every_number_unrounded(rng, shortest):
+    X = pd.DataFrame(rng.normal(size=(300, 70))).add_prefix("c")
+    model = rl.MinimaxRidge(max_distance=1, unpenalized=["c40"]).fit(X, rng.normal(size=300))
+    summary = model.summary(shortest=shortest)
+    frame = summary.to_frame()
+    assert list(frame.index) == ["c40", *X.columns.drop("c40"), "(intercept)"]
+    assert list(frame.columns) == summary.table.header[1:]
+    slopes = frame.loc[X.columns]
+    assert_allclose(slopes["coef"], model.coef_, rtol=1e-14)
+    assert_allclose(slopes[["lower", "upper"]], model.conf_int(shortest=shortest), rtol=1e-14)
+    assert frame.loc["(intercept)", "coef"] == model.intercept_
+    if not shortest:
+        assert_allclose(slopes["std error"], model.std_errors_, rtol=1e-14)
+        assert frame.loc["(intercept)", "std error"] == model.intercept_std_error_
+
+
+def test_a_treatment_is_shown_first_and_fixed_effects_last(rng):
+    states = np.repeat(np.arange(70), 4)
+    X = pd.get_dummies(states, prefix="state", drop_first=True)
+    effects = list(X)
+    X = X.assign(income=rng.normal(size=280), law=rng.normal(size=280) > 0)
+    model = rl.FixedRidge(9, covariance="cluster", unpenalized=["law", *effects])
+    summary = model.fit(X, rng.normal(size=280), states).summary()
+    assert list(summary.to_frame().index) == ["law", "income", *effects, "(intercept)"]
+    shown = [line.split()[0] for line in repr(summary).split("\n\n")[2].splitlines()[2:]]
+    assert shown[:3] == ["law", "income", "state_1"]
+
+
 def test_hac_says_where_time_came_from(data):
     X, y = data
     dated = pd.DataFrame(X, pd.date_range("2000", periods=120))
     model = rl.FixedRidge(covariance="hac")
-    assert model.fit(X, y, time=range(120)).summary().facts["time"] == "time="
+    assert model.fit(X, y, time=range(120)).summary().facts["time"] == "the time argument"
     assert model.fit(dated, y).summary().facts["time"] == "the index"
     assert "one series in row order" in model.fit(X, y).summary().facts["time"]
     wrapped = TransformedTargetRegressor(make_pipeline(StandardScaler(), model))

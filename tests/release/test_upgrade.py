@@ -22,6 +22,12 @@ def test_a_stored_fit_gets_intervals_at_least_as_wide_as_it_had(commit):
             assert (widths >= np.diff(release.numbers[name]["shortest"]) * (1 - 1e-8)).all(), name
 
 
+def test_a_stored_summary_gives_a_frame_of_the_digits_that_it_kept():
+    model, summary = RELEASES["348dfc0"].load("fits")["survey"]
+    columns = ["coef", "std error"]
+    assert_allclose(summary.to_frame()[columns], model.summary().to_frame()[columns], rtol=1e-3)
+
+
 def test_a_fit_from_a_later_format_is_refused(data, monkeypatch):
     model = rl.FixedRidge().fit(*data)
     stored = pickle.dumps(model)
