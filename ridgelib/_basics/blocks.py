@@ -52,6 +52,6 @@ def column_squares(matrix: Array) -> Array:
 
 
 def unit_rows(matrix: Array) -> Array:
-    """Return a matrix (n, p) with each row scaled to a length of 1, or left at 0."""
-    scaled = matrix / np.abs(matrix).max(axis=1, initial=TINY, keepdims=True)  # squares stay finite
-    return np.asarray(scaled / np.maximum(np.linalg.norm(scaled, axis=1, keepdims=True), 1))
+    """Return a matrix (…, p) with each row scaled to a length of 1, or left at 0."""
+    scaled = matrix / np.abs(matrix).max(axis=-1, initial=TINY, keepdims=True)  # to square it
+    return np.asarray(scaled / np.maximum(np.linalg.norm(scaled, axis=-1, keepdims=True), 1))

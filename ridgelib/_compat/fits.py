@@ -5,16 +5,24 @@ import re
 from typing import Any
 
 import numpy as np
+from scipy import special
 
-from .._basics.types import Mask
+from .._basics.types import Array, Mask
 from ..estimators.allowance import Allowance, least_squared_error
 from ..estimators.bounds import Bound
 from ..estimators.cautions.variances import count_blind
-from ..estimators.fit import Fit
+from ..estimators.fit import Fit, Reliability
 from ..sample import BackTransform
 
-FORMAT = 6  # stored with each estimator. Raise it, and add a step below, when its fields change.
+FORMAT = 7  # stored with each estimator. Raise it, and add a step below, when its fields change.
 _NOW_COMPUTED = ("sigma_", "std_errors_", "max_bias_")
+_LOW_IN_FORMAT_6 = 0.9  # the predicted coverage below which that release gave a caution
+
+
+class CoverageByRatio:
+    """What format 6 kept of each slope's predicted coverage. Only its pickles make one."""
+
+    on_grid: Array  # (g, k), from OLS to the heaviest ratio
 
 
 def upgrade(state: dict[str, Any]) -> dict[str, Any]:
@@ -34,7 +42,9 @@ def upgrade(state: dict[str, Any]) -> dict[str, Any]:
         state = _from_format_4(state)
     if stored <= 5 and "_result" in state:
         _count_periods(state["_result"])
-        state = _from_format_5(state)
+        _complete_format_5(state["_result"])
+    if coverage := state.pop("_coverage", None):
+        _complete_format_6(state["_result"], coverage)
     return state
 
 
@@ -55,17 +65,28 @@ def _count_periods(fit: Fit) -> None:
         vars(fit.score_variance)["periods"] = int(summed[1])
 
 
-def _from_format_5(state: dict[str, Any]) -> dict[str, Any]:
+def _complete_format_6(fit: Fit, coverage: CoverageByRatio) -> None:
+    """Widen the shortest intervals that format 6 cautioned for, until they are predicted to cover.
+
+    A coverage c means √share = (the t quantile at (1 + c)/2)/(the one at 0.975). At the fitted
+    ratio, the fit keeps its intervals and its caution.
+    """
+    ends, dof = coverage.on_grid[[0, -1]], fit.interval_dof
+    roots = special.stdtrit(dof, (1 + ends) / 2) / special.stdtrit(dof, 0.975)
+    share = np.vstack([np.ones(fit.k), np.where(ends < _LOW_IN_FORMAT_6, roots**2, 1)])
+    vars(fit)["reliability"] = Reliability(share, np.full(share.shape, float(dof)))
+
+
+def _complete_format_5(fit: Fit) -> None:
     """Keep the allowance that the fit had, in which each column's variance is the marginal one.
 
     It kept no rows to show the partial variances, or the coverage at other ratios than its own.
     """
-    parts = vars(state["_result"])
+    parts = vars(fit)
     squared_errors = parts.pop("variance_noise")
     of_columns, of_outcome = squared_errors[:-1], squared_errors[-1]
     marginal = of_columns if parts.pop("standardised") else np.zeros_like(of_columns)
     parts["allowance"] = Allowance.of_variances(marginal, of_columns, of_outcome)
-    return state | {"_coverage": None}
 
 
 def _from_format_4(state: dict[str, Any]) -> dict[str, Any]:

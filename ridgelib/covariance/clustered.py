@@ -7,7 +7,7 @@ from scipy import linalg
 
 from .._basics.blocks import sum_by
 from .._basics.tolerances import HALF_PRECISION, NEGLIGIBLE
-from .._basics.types import Array, Codes
+from .._basics.types import Array, Codes, Mask
 from ..sample import Sample
 from .base import CovarianceEstimator, Dependence, ScoreVariance
 
@@ -29,41 +29,67 @@ class Clustered(CovarianceEstimator):
         difference can have negative eigenvalues, and is then replaced by `_repair`.
         """
         clusters = sample.require_clusters()
-        counts = [int(codes.max()) + 1 for codes in clusters]
-        omega, unrepaired = _one_way(sample, clusters[0]), None
+        scores = [_scores(sample, codes) for codes in clusters]
+        counted = ~_absorbed_singletons(sample)
+        counts = [_count(codes, counted) for codes in clusters]
+        omega, unrepaired = _one_way(sample, scores[0], counts[0], counted), None
         if len(clusters) == 2:
-            cells = np.unique(clusters[0] * counts[1] + clusters[1], return_inverse=True)[1]
-            omega += _one_way(sample, clusters[1]) - _one_way(sample, cells)
+            pairs = clusters[0] * len(scores[1]) + clusters[1]
+            cells = np.unique(pairs, return_inverse=True)[1]
+            omega += _one_way(sample, scores[1], counts[1], counted)
+            omega -= _one_way(sample, _scores(sample, cells), _count(cells, counted), counted)
             eigenvalues = np.linalg.eigvalsh(omega)
             if (eigenvalues < -NEGLIGIBLE * eigenvalues.max(initial=0)).any():
                 omega, unrepaired = _repair(omega, sample), omega
         description = f"clustered, {' and '.join(map(str, counts))} clusters"
         if (effects := sample.cluster_effects) and effects.rank:
             description += f"; {effects.rank} nested fixed effects not counted"
-        factor = _correction(sample, min(counts))
+        if not counted.all():
+            description += f"; {np.sum(~counted)} singletons not counted"
+        factor = _correction(sample, min(counts), counted)
         return ScoreVariance(
             omega, description, sample.rank, factor, clusters=min(counts), unrepaired=unrepaired
         )
 
 
-def _one_way(sample: Sample, codes: Codes) -> Array:
-    """Return the CR1 estimate of Ω, (p, p), for the G clusters in `codes` (Liang and Zeger, 1986).
+def _scores(sample: Sample, codes: Codes) -> Array:
+    """Return ψ_g = Σ_{i∈g} x̃ᵢeᵢ for each cluster in `codes`, (clusters, p)."""
+    return sum_by(codes, sample.rows_keeping_leverages(), sample.residuals)
 
-        Ω̂ = G/(G − 1) · (n − 1)/(n − p′) · (1/n) Σ_g ψ_g ψ_gᵀ,  where ψ_g = Σ_{i∈g} x̃ᵢeᵢ.
+
+def _absorbed_singletons(sample: Sample) -> Mask:
+    """Mark the rows, (n,), that are alone in a cluster and fitted exactly, as by its own effect."""
+    is_alone = np.any([np.bincount(codes)[codes] == 1 for codes in sample.clusters], axis=0)
+    return np.asarray(is_alone & (sample.full_leverages > 1 - HALF_PRECISION))
+
+
+def _count(codes: Codes, counted: Mask) -> int:
+    """Return the number G of clusters that hold a `counted` row, and at least two."""
+    return max(int(np.count_nonzero(np.bincount(codes[counted]))), 2)
+
+
+def _one_way(sample: Sample, scores: Array, n_clusters: int, counted: Mask) -> Array:
+    """Return the CR1 estimate of Ω, (p, p), from the clusters' scores (Liang and Zeger, 1986).
+
+        Ω̂ = G/(G − 1) · (n − 1)/(n − p′) · (1/n) Σ_g ψ_g ψ_gᵀ.
 
     The factor is that of statsmodels. As in fixest and linearmodels, p′ is p less the fixed
     effects that are nested in the clusters: those remove nothing from the other columns' ψ_g. Their
     number is the rank, beyond the constant, of the unpenalised ones nested in either set. So the
     three terms of a two-way estimate share one p′, while each has its own G.
     """
-    scores = sum_by(codes, sample.rows_keeping_leverages(), sample.residuals)  # ψ: (G, p)
-    return np.asarray(_correction(sample, len(scores)) / sample.n * (scores.T @ scores))
+    return np.asarray(_correction(sample, n_clusters, counted) / sample.n * (scores.T @ scores))
 
 
-def _correction(sample: Sample, n_clusters: int) -> float:
-    """Return the factor G/(G − 1) · (n − 1)/(n − p′) of `_one_way`."""
-    counted = sample.n_parameters - (sample.cluster_effects.rank if sample.cluster_effects else 0)
-    return n_clusters / (n_clusters - 1) * (sample.n - 1) / (sample.n - counted)
+def _correction(sample: Sample, n_clusters: int, counted: Mask) -> float:
+    """Return the factor G/(G − 1) · (n − 1)/(n − p′), as if only the `counted` rows were there.
+
+    Each of the others takes with it the coefficient that absorbs it, so n − p stays as it is.
+    """
+    rows = int(counted.sum())
+    nested = sample.cluster_effects.rank if sample.cluster_effects else 0
+    nested_left = max(nested - (sample.n - rows), 0)
+    return n_clusters / (n_clusters - 1) * (rows - 1) / (sample.residual_dof + nested_left)
 
 
 def _repair(omega: Array, sample: Sample) -> Array:

@@ -15,7 +15,9 @@ from .kernels import KERNELS, automatic_lags
 
 _MOST_PERSISTENT = 0.97  # keeps the recolouring factor 1/(1 − ρ) bounded near a unit root
 # Persistent errors make an estimate less reliable, as a wider kernel would. The factor is tuned.
-_PERIODS_PER_INFLATION = 3
+_PERIODS_PER_INFLATION = 5
+# The scores add up to zero, so in fewer periods than this their autocorrelation is that artefact.
+_FEWEST_PERIODS = 5
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,8 @@ class HAC(CovarianceEstimator):
     Time is given by ``fit(..., time=)``, or else by a date index, or else by the order of the rows.
     Gaps in time are closed up. Rows that share a period have their scores summed, which is the
     Driscoll–Kraay estimator. With T periods, its intervals have T − 1 degrees of freedom, as in
-    fixest, or n − p if that is fewer.
+    fixest, or n − p if that is fewer. It assumes that distant periods are unrelated, which fails if
+    units have lasting effects that the regressors leave out. Then cluster by unit.
 
     The automatic lags and the prewhitening work on each column's score, so they depend on how
     dummies are coded, even on which is left out. Fixed `lags` without prewhitening do not.
@@ -44,7 +47,8 @@ class HAC(CovarianceEstimator):
     lags : int, optional
         Fewer than the periods. The bandwidth is ``lags + 1`` for every kernel: the first two give
         weight to `lags` lags, and the third to all. By default, the larger of an AR(1) plug-in
-        choice, made after any prewhitening, and 4(T/100)^(2/9) for T periods, rounded down.
+        choice, made after any prewhitening, and 4(T/100)^(2/9) for T periods, rounded down. With
+        under five periods the default is no lags, and then no prewhitening either.
     prewhiten : bool
         Filter each score by its own AR(1) coefficient, capped at ±0.97, and undo the filter
         afterwards. The regressors are first standardised and decorrelated, so collinearity
@@ -86,7 +90,7 @@ class HAC(CovarianceEstimator):
         (1998). Both divide by n, and here n counts rows and not periods. Step 2 is a diagonal
         version of the vector autoregression of Andrews and Monahan (1992).
 
-        The inflation, which widens the reported `bandwidth`, is the trace of the penalised block of
+        The inflation, which widens the reported `bandwidth`, is the trace of the slopes' block of
         (n − p)Ω̂, over Σₜ‖ψₜ‖² for those columns before step 2.
         """
         kernel, n_periods = KERNELS[self.kernel], sample.n_periods
@@ -95,29 +99,32 @@ class HAC(CovarianceEstimator):
                 f"lags is {self.lags}, which is not below the {n_periods} periods; "
                 f"choose from 0 to {n_periods - 1}."
             )
+        lags, prewhiten = self.lags, self.prewhiten
+        if lags is None and n_periods < _FEWEST_PERIODS:
+            lags, prewhiten = 0, False
         toward_columns = sample.regressors.toward_columns()
         rank, width = toward_columns.shape  # r and k′
         scores = _scores(sample, toward_columns)
-        penalised_squares = row_squares(scores[:width]).sum()
+        slopes = slice(-1 if sample.has_intercept else None)  # the intercept's score is last
+        short_run = row_squares(scores[slopes]).sum()
         back = np.zeros((sample.n_parameters, len(scores)))  # R
         back[:rank, :width], back[rank:, width:] = toward_columns, np.eye(sample.n_controls)
 
-        if self.prewhiten:
+        if prewhiten:
             persistence = _persistence(scores)
             _prewhiten(scores, persistence)
             back = back / (1 - persistence)  # RD
-        if (lags := self.lags) is None:
+        if lags is None:
             # Leave out the intercept's score, which is last, unless it is alone. The lags are
             # then the same as for centred data with no intercept.
             used = scores[:-1] if sample.has_intercept and len(scores) > 1 else scores
             lags = automatic_lags(kernel, _persistence(used), n_periods) if len(used) else 0
         total = back @ weighted_sum(scores, kernel, lags) @ back.T
 
-        long_run = total[:rank, :rank].trace()
-        inflation = float(long_run / penalised_squares) if penalised_squares else 1.0
+        inflation = float(total.diagonal()[slopes].sum() / short_run) if short_run else 1.0
         return ScoreVariance(
             total / sample.residual_dof,
-            self._describe(lags, sample),
+            self._describe(lags, prewhiten, sample),
             sample.rank,
             factor=sample.n / sample.residual_dof,
             lags=lags,
@@ -125,11 +132,11 @@ class HAC(CovarianceEstimator):
             bandwidth=kernel.area * (lags + 1) + _PERIODS_PER_INFLATION * max(inflation - 1, 0),
         )
 
-    def _describe(self, lags: int, sample: Sample) -> str:
+    def _describe(self, lags: int, prewhiten: bool, sample: Sample) -> str:
         parts = [
             f"HAC, {KERNELS[self.kernel].title} kernel",
             f"{lags} lags (automatic)" if self.lags is None else f"{lags} lags",
-            "AR(1) prewhitening" if self.prewhiten else "no prewhitening",
+            "AR(1) prewhitening" if prewhiten else "no prewhitening",
         ]
         if sample.n_periods < sample.n:
             parts.append(f"summed within {sample.n_periods} periods")

@@ -45,7 +45,7 @@ class Robust(CovarianceEstimator):
         residuals = sample.residuals / scale
         total = np.zeros((sample.n_parameters, sample.n_parameters))
         largest_leverage = 0.0
-        for rows, block in sample.whitened_rows():
+        for rows, block in sample.rows_keeping_leverages():
             leverages = row_squares(block) / sample.n
             largest_leverage = max(largest_leverage, leverages.max())
             leverages[leverages > 1 - NEGLIGIBLE] = 0

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from importlib import import_module
 from inspect import signature
@@ -22,9 +23,8 @@ from ..covariance import Covariance, Dependence, ScoreVariance, resolve
 from ..inputs import Data, check_not_weights, read, read_outcome, read_to_predict
 from ..inputs.frames import are_names
 from ..sample import Sample, nested_effects, standard_form
-from . import cautions, intervals
+from . import cautions, intervals, reliability
 from .allowance import allowance
-from .cautions.coverage import CoverageByRatio
 from .cautions.findings import Finding, RepeatedRows
 from .fit import Choice, Fit, RiskCurve
 from .summary import Summary, summarise
@@ -215,11 +215,13 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
             assumed=_assumed(data, dependence, groups, time),
             allowance=allowance(data, sample, transform, dependence),
         )
-        in_rows, coverage = cautions.in_rows(data, sample, fit, dependence)
+        first = cautions.FirstRows(data, sample, fit)
+        fit = replace(fit, reliability=reliability.predict(sample, fit, dependence, first.rho))
+        in_rows = cautions.in_rows(data, sample, first, fit, dependence)
         for message in self._warnings(fit, sample, in_rows):
             reports.warn(message)
         # This comes last, so that a refused fit leaves the old one.
-        return self._keep(fit, data, in_rows, coverage)
+        return self._keep(fit, data, in_rows)
 
     def predict(self, X: ArrayLike) -> Array:
         """Return ``X @ coef_ + intercept_``, of shape (m,), for X of shape (m, k).
@@ -254,6 +256,10 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         In large samples it covers at least at that level if the bound holds and `covariance` suits
         the data. The construction is standard, and not from the paper.
 
+        Where few rows, clusters or periods measure a slope's noise, that interval would fall short.
+        If it is predicted to cover under 94% where 95% is asked, it is widened after Bell and
+        McCaffrey, at every level, and `summary` says by how much. `std_errors_` stay as they are.
+
         `max_r2`, and any bound under `standardize`, are taken as statements about the population.
         `max_bias_` then rests on sample variances, and h also allows for their sampling error. It
         cannot do so for a number that you computed from y, such as ``max_distance=c * y.std()``.
@@ -271,8 +277,8 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
             identify still gets the whole line.
         shortest : bool
             For each slope, use the penalty that makes its interval shortest, which is never wider
-            than that of OLS. Such an interval has its own centre, which is not `coef_`. It also has
-            its own standard error, and a warning names any such interval that may not cover.
+            than that of OLS. Such an interval has its own centre, which is not `coef_`. A warning
+            names any such interval that may not cover.
 
         Returns
         -------
@@ -281,7 +287,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         """
         fit = self._fitted()
         bound = intervals.bound_for(fit, radius, max_distance, max_r2)
-        ends = intervals.conf_int(fit, level, bound, ignore_bias, shortest, self._coverage)
+        ends = intervals.conf_int(fit, level, bound, ignore_bias, shortest)
         if fit.from_pandas:
             return import_module("pandas").DataFrame(ends, fit.labels, ["lower", "upper"])
         return ends
@@ -297,13 +303,13 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         """Return a `Summary` of the fit, with 95% intervals given a bound, as in `conf_int`.
 
         With `shortest`, the table gives each slope's shortest interval and its centre, which is not
-        `coef_`. The standard errors, biases and predicted coverage are then those of the centres.
+        `coef_`. The standard errors and biases are then those of the centres.
         """
         fit = self._fitted()
         bound = intervals.bound_for(fit, radius, max_distance, max_r2)
         shortest = checks.boolean(shortest, "shortest")
         title = type(self).__name__
-        return summarise(title, fit, self.alpha_, bound, shortest, self._row_flags, self._coverage)
+        return summarise(title, fit, self.alpha_, bound, shortest, self._row_flags)
 
     def risk_curve(self, ratios: ArrayLike | None = None) -> RiskCurve:
         """Return the criterion that the estimator minimised.
@@ -415,12 +421,10 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         other = cautions.variances.blind_penalty(fit) or cautions.contradictions.prior(fit)
         return [] if other is None else [cautions.sentences(other)]
 
-    def _keep(
-        self, fit: Fit, data: Data, in_rows: list[Finding], coverage: CoverageByRatio | None
-    ) -> Self:
+    def _keep(self, fit: Fit, data: Data, in_rows: list[Finding]) -> Self:
         """Store the fit, and the attributes that scikit-learn expects."""
         self._result, self.ratio_ = fit, fit.choice.ratio
-        self._row_flags, self._coverage = cautions.flags(in_rows), coverage
+        self._row_flags = cautions.flags(in_rows)
         self.alpha_ = self._alpha(data.total_weight)
         self.coef_ = fit.coefficients(self.ratio_)
         self.intercept_, self.n_features_in_ = fit.intercept(self.coef_), len(self.coef_)

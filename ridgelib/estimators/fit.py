@@ -28,6 +28,7 @@ from .allowance import Allowance
 from .bounds import Bound
 
 _CURVE_POINTS, _CURVE_MARGIN = 200, 100  # a default risk curve runs this factor beyond the spectrum
+_HEAVIEST = 1e6  # in largest eigenvalues: as good as an infinite ratio, but the loadings are not 0
 
 
 class Choice(NamedTuple):
@@ -55,6 +56,13 @@ class RiskCurve(NamedTuple):
     risk: Array
 
 
+class Reliability(NamedTuple):
+    """How far standard errors can be trusted: a slope's error over its own is t_dof/√share."""
+
+    share: Array
+    dof: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Fit(ReadsOldPickles):
     """All that inference and the summary need. It holds no rows of data.
@@ -78,6 +86,7 @@ class Fit(ReadsOldPickles):
     effects: Mask  # (k,) fixed effects nested in the clusters or periods, which nobody reads singly
     assumed: dict[str, str]  # facts about the rows that the summary reports
     allowance: Allowance
+    reliability: Reliability | None = None  # (3, k), at the `anchors`; None if nothing is widened
 
     @property
     def k(self) -> int:
@@ -108,6 +117,35 @@ class Fit(ReadsOldPickles):
         rank: int = self.transform.sigma_root.shape[1]
         residual_dof = self.n - rank - has_intercept
         return residual_dof if periods is None else min(residual_dof, periods - 1)
+
+    @property
+    def anchors(self) -> tuple[float, float, float]:
+        """The ratios at which reliability is predicted: the fitted one, 0, and a very heavy one."""
+        heaviest = _HEAVIEST * self.spectrum.max(initial=0)
+        return min(self.choice.ratio, heaviest), 0.0, heaviest
+
+    def reliability_at(self, ratio: float | Array) -> Reliability:
+        """Return each slope's share and dof, (k,), at the fitted `ratio` or at an array of others.
+
+        The rows are gone, so those others are interpolated. As the ratio grows, a slope's unit
+        loadings l turn from l₀ to l∞. The share and 1/dof are means of their values at those ends,
+        with weights in proportion to 1 − (lᵀl∞)² and 1 − (lᵀl₀)².
+        """
+        if self.reliability is None:
+            return Reliability(np.ones(self.k), np.full(self.k, self.interval_dof))
+        (share, *shares), (dof, *dofs) = self.reliability
+        loadings = self.loadings(ratio)
+        if np.ndim(ratio):
+            unit = unit_rows(loadings)
+            ends = [unit_rows(self.loadings(end)) for end in self.anchors[1:]]
+            turned, to_turn = (np.abs(1 - np.sum(unit * end, axis=-1) ** 2) for end in ends)
+            way = np.where(ratio > 0, turned / (turned + to_turn + TINY), 0)
+            share = (1 - way) * shares[0] + way * shares[1]
+            dof = 1 / ((1 - way) / dofs[0] + way / dofs[1])
+        has_noise = loadings.any(axis=-1)  # or it is held at the reference
+        return Reliability(
+            np.where(has_noise, share, 1), np.where(has_noise, dof, self.interval_dof)
+        )
 
     def names_of(self, columns: Iterable[int | np.integer]) -> list[str]:
         """Return the names of some columns, given their positions."""

@@ -1,6 +1,7 @@
-"""Confidence intervals that allow for the worst bias within a bound."""
+"""Intervals that allow for the worst bias within a bound, and for an unreliable standard error."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,12 @@ from scipy import special
 from .._basics import checks, reports
 from .._basics.blocks import row_blocks
 from .._basics.tables import shortlist
-from .._basics.tolerances import EPSILON, NEGLIGIBLE
+from .._basics.tolerances import EPSILON, NEGLIGIBLE, TINY
 from .._basics.types import Array
 from .bounds import Bound, read_bound
 from .cautions import sentences
-from .cautions.coverage import CoverageByRatio
 from .cautions.tails import heavy_tails
-from .cautions.variances import negative_variances
+from .cautions.variances import blind_spots, negative_variances
 from .fit import Fit
 
 ESTIMATED_SCALE = (
@@ -48,14 +48,7 @@ def require_bound(bound: Bound | None, wanted: str, other_remedy: str = "") -> B
     return bound
 
 
-def conf_int(
-    fit: Fit,
-    level: Any,
-    bound: Bound | None,
-    ignore_bias: Any,
-    shortest: Any,
-    coverage: CoverageByRatio | None,
-) -> Array:
+def conf_int(fit: Fit, level: Any, bound: Bound | None, ignore_bias: Any, shortest: Any) -> Array:
     """Check the arguments of `BaseRidge.conf_int`, and return the ends, of shape (k, 2)."""
     fit.require_score_variance("conf_int")
     level = checks.between(level, "level", 0, 1)
@@ -72,8 +65,7 @@ def conf_int(
         bound = None
     elif shortest:
         ratio = shortest_ratios(fit, bound, level)
-        low = None if coverage is None else coverage.low_at(fit, ratio)
-        for found in (low, heavy_tails(fit, bound, ratio)):
+        for found in (blind_spots(fit, ratio), heavy_tails(fit, bound, ratio)):
             if found is not None:
                 reports.warn(sentences(found))
     elif fit.choice.estimated_scale:
@@ -97,46 +89,72 @@ def ends(fit: Fit, ratio: float | Array, bound: Bound | None, level: float) -> A
     return np.column_stack([centre - half, centre + half])
 
 
+def widening(fit: Fit, ratio: float | Array, bound: Bound, level: float) -> Array:
+    """Return how many times as wide each interval is as with a reliable standard error, (k,)."""
+    usual = _half_widths(replace(fit, reliability=None), ratio, bound, level)
+    has_width = (usual > 0) & (usual < np.inf)
+    widened = _half_widths(fit, ratio, bound, level)
+    return np.asarray(np.divide(widened, usual, out=np.ones(fit.k), where=has_width))
+
+
 def _half_widths(fit: Fit, ratio: float | Array, bound: Bound | None, level: float) -> Array:
-    """Return the least h with P(|bias + se·t| ≤ h) ≥ level for every bias within the bound.
+    """Return the least h with P(|bias + se·t| ≤ h) ≥ level for every bias within the bound, (k,).
 
-    Here t is Student's, on `Fit.interval_dof`. The result has shape (k,). For the largest bias,
-    h = bias + x·se, where the critical value x solves
+    If the bound rests on sample variances, the largest bias is itself an estimate. Its error moves
+    the interval's ends just as the slope's own does, so se² is the sum of both variances. Usually t
+    is Student's on `Fit.interval_dof`.
 
-        P(t > x) + P(t > x + 2·bias/se) = 1 − level.
+    Where the slope's variance is unreliable, it is first divided by the share that Ω̂ sees. If it
+    then makes up a part f of se², Welch's rule gives t its degrees of freedom:
 
-    If the bound rests on sample variances, that largest bias is itself an estimate. Its error moves
-    the interval's ends just as the slope's own does, so se² is the sum of both variances.
+        1/dof = f²/(the slope's dof) + (1 − f²)/`Fit.interval_dof`.
+
+    That only ever widens an interval. If Ω̂ sees none of the variance, nothing limits it.
     """
-    errors, dof = fit.std_errors(ratio), fit.interval_dof
-    bias = np.zeros_like(errors)
+    errors = fit.std_errors(ratio)
+    bias, bias_errors = np.zeros((2, *errors.shape))
     if bound is not None:
         bias = fit.max_bias(ratio, bound)
-        errors = np.hypot(errors, _std_errors_of_bias(fit, bias, bound, level))
-    offset = np.full_like(errors, np.inf)
-    with np.errstate(over="ignore"):
-        np.divide(2 * bias, errors, out=offset, where=errors > 0)
-    return np.asarray(bias * _OUTWARD + _critical_values(offset, dof, level) * errors)
+        bias_errors = _std_errors_of_bias(fit, bias, bound, level)
+    usual = _folded_quantiles(bias, np.hypot(errors, bias_errors), fit.interval_dof, level)
+    if fit.reliability is None:
+        return usual
+
+    share, dof = fit.reliability_at(ratio)
+    errors = errors / np.sqrt(np.maximum(share, NEGLIGIBLE))
+    total = np.hypot(errors, bias_errors)
+    f = (errors / (total + TINY)) ** 2
+    welch_dof = 1 / (f**2 / dof + (1 - f**2) / fit.interval_dof)
+    widened = np.maximum(usual, _folded_quantiles(bias, total, welch_dof, level))
+    return np.where(share > NEGLIGIBLE, widened, np.inf)
 
 
-def _critical_values(offsets: Array, dof: float, level: float) -> Array:
-    """Return the x with P(t > x) + P(t > x + offset) = 1 − level, in the shape of `offsets`.
+def _folded_quantiles(bias: Array, errors: Array, dof: float | Array, level: float) -> Array:
+    """Return the `level` quantile of |bias + se·t|, in the shape of `bias` and the `errors` se.
+
+    It is bias + x·se, where the critical value x solves
+
+        P(t > x) + P(t > x + offset) = 1 − level,  for offset = 2·bias/se.
 
     The tails are convex in x, so Newton's method climbs steadily from below. It starts from the
     one-sided value, or from the two-sided one less half the offset, whichever is higher.
     """
-    one_sided, two_sided = special.stdtrit(dof, [level, (1 + level) / 2])
+    offsets = np.full_like(errors, np.inf)
+    with np.errstate(over="ignore"):
+        np.divide(2 * bias, errors, out=offsets, where=errors > 0)
+    one_sided, two_sided = special.stdtrit(dof, level), special.stdtrit(dof, (1 + level) / 2)
     critical = np.maximum(one_sided, two_sided - offsets / 2)
+    dofs = np.broadcast_to(dof, offsets.shape)
     is_moving = np.ones(offsets.shape, bool)  # Student's tails are slow, so skip what has settled
     for _ in range(_MOST_NEWTON_STEPS):
         x = critical[is_moving]
-        tails, densities = _upper_tail(np.array([x, x + offsets[is_moving]]), dof)
+        tails, densities = _upper_tail(np.array([x, x + offsets[is_moving]]), dofs[is_moving])
         step = (tails.sum(axis=0) - (1 - level)) / densities.sum(axis=0)
         critical[is_moving] = x + step
         is_moving[is_moving] = np.abs(step) > NEGLIGIBLE * (1 + x)
         if not is_moving.any():
             break
-    return np.asarray(critical)
+    return np.asarray(bias * _OUTWARD + critical * errors)
 
 
 def _std_errors_of_bias(fit: Fit, bias: Array, bound: Bound, level: float) -> Array:
@@ -157,10 +175,10 @@ def _std_errors_of_bias(fit: Fit, bias: Array, bound: Bound, level: float) -> Ar
     return errors
 
 
-def _upper_tail(x: Array, dof: float) -> tuple[Array, Array]:
+def _upper_tail(x: Array, dof: Array) -> tuple[Array, Array]:
     """Return P(t > x) and the density at x, in its shape, for Student's t."""
     with np.errstate(over="ignore", under="ignore"):
-        scale = math.sqrt(dof) * special.beta(0.5, dof / 2)
+        scale = np.sqrt(dof) * special.beta(0.5, dof / 2)
         return special.stdtr(dof, -x), (1 + x**2 / dof) ** (-(dof + 1) / 2) / scale
 
 

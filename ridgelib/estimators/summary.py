@@ -6,7 +6,7 @@ import textwrap
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
@@ -16,12 +16,15 @@ from .._basics.tables import Table, shortlist
 from .._basics.types import Array
 from . import cautions, intervals
 from .bounds import Bound
-from .cautions.coverage import CoverageByRatio
-from .cautions.findings import Cause
 from .fit import Fit
 
 _MOST_ROWS, _END_ROWS = 60, 5  # as in pandas
 _LEVEL = 0.95
+_NOTICEABLE = 1.005  # a widening that rounds to 1%
+_HAC_IN_A_PANEL = (
+    "HAC assumes that a unit's errors are unrelated across distant periods. If units have lasting "
+    "effects of their own, add unit fixed effects or cluster by unit."
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,13 +42,13 @@ class Summary:
     flags : dict of str to str
         Cautions, each under a key that names its cause. Empty when nothing stands out.
 
-        - Intervals that are predicted to cover under 90% of the time get one caution, under
-          ``"leverage"``, ``"weights"``, ``"few clusters"``, ``"effective clusters"``,
-          ``"few periods"``, ``"effective periods"``, ``"many lags"`` or ``"blind spots"``.
+        - ``"blind spots"`` names slopes whose noise the covariance cannot measure, such as a dummy
+          for one row. ``"exact fit"`` says that no residuals are left at all.
         - ``"heavy tails"`` names intervals that rest on `max_r2`, when the errors make the variance
           of y unreliable.
         - ``"serial correlation"`` is dependence that the covariance ignores, and ``"gaps"`` is
-          periods that are missing. ``"repaired"`` concerns two-way clustering.
+          periods that are missing. ``"unit root"`` is persistence beyond what HAC can allow for.
+          ``"repaired"`` concerns two-way clustering.
         - ``"bound"`` and ``"prior"`` say that the data contradict them. The bound is not tested
           if the covariance sees no noise in some penalised column, such as a dummy for one row.
         - ``"collinearity"``, ``"scales"`` and ``"repeated rows"`` describe X. So do
@@ -58,7 +61,7 @@ class Summary:
     table: Table
     notes: list[str]
     flags: dict[str, str]
-    # The table's cells unrounded, and the order in which to show its rows. Old pickles have neither.
+    # The table's cells unrounded, and the order in which to show its rows. Old pickles lack both.
     _numbers: Array | None = field(default=None, compare=False)
     _order: list[int] | None = None
 
@@ -113,25 +116,18 @@ def summarise(
     bound: Bound | None,
     shortest: bool,
     row_flags: dict[str, str],
-    coverage: CoverageByRatio | None,
 ) -> Summary:
-    """Return the report of a fit, given the cautions and the coverage that its rows showed."""
+    """Return the report of a fit, given the cautions that its rows showed."""
     ratio: float | Array = fit.choice.ratio  # of the intervals
-    flags = dict(row_flags)
     if shortest:
         fit.require_score_variance("The shortest intervals")
         bound = intervals.require_bound(bound, "summary(shortest=True)")
         ratio = intervals.shortest_ratios(fit, bound, _LEVEL)
         columns = _columns_of_shortest(fit, bound, ratio)
-        if coverage is not None:  # judge these intervals, in place of those at the fitted ratio
-            flags = {key: text for key, text in flags.items() if key not in get_args(Cause)}
-            if low := coverage.low_at(fit, ratio):
-                flags |= cautions.flags([low])
     else:
         columns = _columns(fit, bound)
-    for key, text in cautions.flags(cautions.in_fit(fit, bound, ratio)).items():
-        flags[key] = f"{flags[key]} {text}" if key in flags else text  # "blind spots" can be both
-    facts, notes = _facts(fit, alpha, bound), _notes(fit, bound, shortest)
+    flags = row_flags | cautions.flags(cautions.in_fit(fit, bound, ratio))
+    facts, notes = _facts(fit, alpha, bound), _notes(fit, bound, ratio, shortest)
     table, numbers = _lay_out(fit, columns)
     return Summary(title, facts, table, notes, flags, numbers, _order(fit))
 
@@ -161,7 +157,7 @@ def _facts(fit: Fit, alpha: float, bound: Bound | None) -> dict[str, str]:
     return facts
 
 
-def _notes(fit: Fit, bound: Bound | None, shortest: bool) -> list[str]:
+def _notes(fit: Fit, bound: Bound | None, ratio: float | Array, shortest: bool) -> list[str]:
     """Return what the table needs said about its standard errors and intervals."""
     if fit.score_variance is None:
         return ["No standard errors: there are at least as many coefficients as distinct rows."]
@@ -181,6 +177,10 @@ def _notes(fit: Fit, bound: Bound | None, shortest: bool) -> list[str]:
     else:
         bias = " that allow for the worst-case bias" if fit.choice.ratio else ""
         notes.append(f"Lower and upper are 95% intervals{bias}{student}.")
+    if bound is not None and fit.reliability is not None:
+        notes += _on_widening(fit, intervals.widening(fit, ratio, bound, _LEVEL))
+    if (fit.score_variance.periods or fit.n) < fit.n:
+        notes.append(_HAC_IN_A_PANEL)
     if fit.effects.any():
         effects = shortlist(fit.names_of(np.flatnonzero(fit.effects)), 3)
         notes.append(
@@ -190,6 +190,20 @@ def _notes(fit: Fit, bound: Bound | None, shortest: bool) -> list[str]:
         which = "penalised " if fit.transform.controls.size else ""
         notes.append(f"The penalty is infinite, so the {which}coefficients equal the reference.")
     return notes
+
+
+def _on_widening(fit: Fit, multiples: Array) -> list[str]:
+    """Return a line on the intervals that were widened by some `multiples`, (k,), if any were."""
+    widened = [j for j in _order(fit)[: fit.k] if multiples[j] > _NOTICEABLE]
+    if not widened:
+        return []
+    names = fit.names
+    amounts = [
+        f"{names[j]} by {multiples[j] - 1:,.0%}" if multiples[j] < np.inf else f"{names[j]} to ±inf"
+        for j in widened
+    ]
+    reason = "as few rows, clusters or periods measure their noise"
+    return [f"These intervals were widened, {reason}: {shortlist(amounts)}."]
 
 
 def _columns(fit: Fit, bound: Bound | None) -> dict[str, Array]:

@@ -169,11 +169,11 @@ def _check_labels(data: Data, needs_time: bool) -> None:
 
 def _check_size(n: int, coefficients: int, needs_residuals: bool, which: str = "") -> None:
     """Refuse too few rows. `which` says which rows were counted."""
+    if n < 2:
+        raise ValueError(f"X has {n} sample(s){which}, too few for a regression; pass more rows.")
     if needs_residuals and n <= coefficients:
         raise ValueError(
             f"X has {n} sample(s){which} for {coefficients} coefficient(s), which leaves no "
             "residual degrees of freedom. The theory is low-dimensional and needs many more rows "
             "than columns; for wide data use AutoRidge, or scikit-learn's RidgeCV."
         )
-    if n < 2:
-        raise ValueError(f"X has {n} sample(s){which}, too few for a regression; pass more rows.")

@@ -39,7 +39,7 @@ from .._basics import checks, reports
 from .._basics.blocks import row_blocks, row_squares, slices
 from .._basics.spectrum import shrinkage
 from .._basics.tolerances import LARGEST
-from .._basics.types import Array, Codes, Indices
+from .._basics.types import Array, Codes, Indices, Mask
 from .._compat import ReadsOldPickles
 from ..inputs import Data, read
 from .copies import find_originals
@@ -47,6 +47,8 @@ from .effects import FixedEffects, nested_effects
 from .ols import fit_ols
 from .regressors import FIRST_ROWS, Regressors
 from .standard_form import Problem, standard_form
+
+_MANY_ROWS = 10  # distinct rows for each coefficient, beyond which copies do not mislead a rule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +84,8 @@ class Sample(ReadsOldPickles):
     partialled: Array | None = None  # the controls, unless they are only an intercept
     partialled_intercept: bool = False
     cluster_effects: FixedEffects | None = None  # the controls that are nested in the clusters
-    distinct: "Sample | None" = None  # the sample without its repeated rows, if those matter
+    n_distinct: int | None = None  # of the rows, if many are copies
+    distinct: "Sample | None" = None  # the sample of those rows, if they are few
     weights: Array | None = None  # (n,), on any scale; their roots already multiply the rows
 
     @staticmethod
@@ -114,13 +117,15 @@ class Sample(ReadsOldPickles):
         if np.abs(sample.ols_offset).max(initial=0) > LARGEST:
             raise ValueError("y is so large beside X that coefficients cannot be squared; rescale.")
         effects = nested_effects(data.X, data.unpenalised, data.clusters)
+        originals = find_originals(data, sample.residuals)
         return replace(
             sample,
             clusters=data.clusters,
             periods=data.periods,
             weights=data.weights,
             cluster_effects=effects if data.clusters else None,
-            distinct=_without_copies(data, sample),
+            n_distinct=None if originals is None else int(originals.sum()),
+            distinct=None if originals is None else _without_copies(data, sample, originals),
         )
 
     @staticmethod
@@ -226,6 +231,11 @@ class Sample(ReadsOldPickles):
         squares = [row_squares(block[:, : self.rank]) for _, block in self.whitened_rows()]
         return np.concatenate(squares) / self.n
 
+    @cached_property
+    def full_leverages(self) -> Array:
+        """Each row's leverage in OLS on the controls too, ‖x̃ᵢ‖²/n, (n,)."""
+        return self.leverages + row_squares(self.controls) / self.n
+
     def rows_keeping_leverages(
         self, rotation: Array | None = None
     ) -> Iterator[tuple[slice, Array]]:
@@ -299,14 +309,10 @@ class Sample(ReadsOldPickles):
         return self.reference + (kappa * self.ols_offset) @ self.regressors.basis.T  # β₀ + Q(κ ∘ d)
 
 
-def _without_copies(data: Data, sample: Sample) -> Sample | None:
-    """Return the sample of the distinct rows, if repeats matter and those rows can be fitted."""
-    residuals = sample.residuals
-    if data.weights is not None:
-        residuals = residuals / np.sqrt(data.weights)
-    coefficients = data.X.shape[1] + data.has_intercept
-    originals = find_originals(data.X, data.y, residuals, data.unpenalised, coefficients)
-    if originals is None or originals.sum() < max(sample.n_controls, data.unpenalised.sum()) + 3:
+def _without_copies(data: Data, sample: Sample, originals: Mask) -> Sample | None:
+    """Return the sample of the distinct rows, if they are few and yet can be fitted."""
+    fewest = max(sample.n_controls, data.unpenalised.sum()) + 3
+    if not fewest <= originals.sum() <= _MANY_ROWS * (data.X.shape[1] + data.has_intercept):
         return None
     data = data.select(originals)
     # A label that all the distinct rows share says nothing of how they depend on each other.

@@ -19,7 +19,7 @@ from ...covariance import Dependence
 from ...inputs import Data
 from ...sample import Sample
 from ..fit import Fit, quadratic_forms
-from .findings import Gaps, SerialCorrelation
+from .findings import Gaps, SerialCorrelation, UnitRoot
 from .first_rows import FirstRows
 
 _LAGS = (1, 4, 12)  # the next row, and the seasons of quarterly and monthly data
@@ -29,13 +29,24 @@ _CRITICAL = 2.8
 _CRITICAL_ONCE_FOUND = 1.5
 _MATERIAL = 1.3  # times the variance: a 95% interval then covers 2Φ(1.96/√1.3) − 1, or 91%
 _LEAST_FACTOR = 0.25  # a few negative autocovariances overstate how far a variance can fall
-# A cap on the ratio, in largest eigenvalues, so that an infinite one leaves non-zero loadings.
-_HEAVIEST = 1e6
+# Residuals this persistent, over at most this many times 1/(1 − ρ) periods, may never revert. A
+# regression of one random walk on three others falls under that number nine times in ten.
+_NEAR_ONE, _FEW_REVERSIONS = 0.9, 30
 
 
 def gaps(data: Data) -> Gaps | None:
     """Find the skipped periods that HAC closes up."""
     return Gaps(data.time_gaps) if data.time_gaps else None
+
+
+def unit_root(sample: Sample, first: FirstRows, kind: Dependence) -> UnitRoot | None:
+    """Find a series under HAC whose residuals wander, by ρ = 1 − Σ(eₜ − eₜ₋₁)²/(2Σeₜ²)."""
+    e = first.residuals
+    if kind is not Dependence.SERIAL or sample.n_periods < sample.n or not e.any():
+        return None
+    rho = float(1 - np.sum(np.diff(e) ** 2) / (2 * e @ e))
+    wanders = rho > _NEAR_ONE and len(e) * (1 - rho) < _FEW_REVERSIONS
+    return UnitRoot(rho) if wanders else None
 
 
 def serial_correlation(
@@ -44,17 +55,13 @@ def serial_correlation(
     """Find the coefficients whose ignored autocorrelation is significant, and large."""
     if not _is_testable(sample, fit, kind):
         return None
-    first_ignored = 1 + (
-        fit.score_variance.lags if fit.score_variance else 0
-    )  # HAC counts the lags before it
-    candidates = sorted({max(lag, first_ignored) for lag in _LAGS})
+    counted = fit.score_variance.lags if fit.score_variance else 0  # by HAC
+    candidates = sorted({max(lag, counted + 1) for lag in _LAGS})
     lags = [lag for lag in candidates if _is_correlated(first, fit.n, lag)]
     if not lags:
         return None
 
-    slope_loadings = fit.unit_loadings(
-        min(fit.choice.ratio, _HEAVIEST * fit.spectrum.max(initial=0))
-    )
+    slope_loadings = fit.unit_loadings(fit.anchors[0])  # not 0, even at an infinite ratio
     factors = _variance_factors(first, fit, kind, slope_loadings, lags)
     columns = np.flatnonzero(_matters(factors, fit, kind) & ~fit.effects)
     intercept_factor = _intercept_factor(first, fit, kind, lags)
@@ -79,7 +86,7 @@ def serial_correlation(
 
 def _is_testable(sample: Sample, fit: Fit, kind: Dependence) -> bool:
     """Tell whether correlation between nearby rows would mean that Ω̂ has missed something."""
-    if sample.distinct is not None:  # copies are correlated, and have a caution of their own
+    if sample.n_distinct is not None:  # copies are correlated, and have a caution of their own
         return False
     if kind is Dependence.SERIAL:  # in a panel, nearby rows need not be nearby periods
         return fit.score_variance is not None and sample.n_periods == sample.n

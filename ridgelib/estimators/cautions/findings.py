@@ -4,29 +4,22 @@ A finding's `key` is the one under which `Summary.flags` lists it. Columns go by
 """
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal
-
-Cause = Literal[
-    "leverage",
-    "weights",
-    "few clusters",
-    "effective clusters",
-    "few periods",
-    "effective periods",
-    "many lags",
-    "blind spots",
-]
+from typing import ClassVar
 
 
 @dataclass(frozen=True)
-class LowCoverage:
-    """Some slopes' 95% intervals will cover much less often."""
+class BlindSpots:
+    """Ω̂ sees so little of some slopes' noise that widening their intervals is a guess."""
 
-    key: Cause  # the likeliest, for the worst slope
+    key: ClassVar[str] = "blind spots"
     columns: list[str]
-    worst: str
-    coverage: float  # of the worst
-    hc3_would_help: bool
+
+
+@dataclass(frozen=True)
+class ExactFit:
+    """OLS leaves no residuals, though it has degrees of freedom to spare."""
+
+    key: ClassVar[str] = "exact fit"
 
 
 @dataclass(frozen=True)
@@ -49,6 +42,14 @@ class SerialCorrelation:
     multiple: float  # that coefficient's right standard error, over the one reported
     under_hac: bool
     sorted_by: str | None  # "y" or a column, if the rows are undated and in its order
+
+
+@dataclass(frozen=True)
+class UnitRoot:
+    """The residuals may be a random walk, for which no HAC interval is valid."""
+
+    key: ClassVar[str] = "unit root"
+    autocorrelation: float
 
 
 @dataclass(frozen=True)
@@ -158,9 +159,11 @@ class ShrunkenConstant:
 
 
 Finding = (
-    LowCoverage
+    BlindSpots
+    | ExactFit
     | HeavyTails
     | SerialCorrelation
+    | UnitRoot
     | Gaps
     | BlindPenalty
     | Repaired

@@ -22,7 +22,7 @@ def too_few_rows(sample: Sample, first: FirstRows, fit: Fit) -> TooFewRows | Non
     """
     if not fit.choice.tuned or sample.rank == 0:
         return None
-    if sample.distinct is not None:  # the caution on repeated rows gives the real cause
+    if sample.n_distinct is not None:  # the caution on repeated rows gives the real cause
         return None
     persistence = round((1 + first.rho**2) / (1 - first.rho**2), 1)
     if persistence > 1 and first.sorted_by:
@@ -36,13 +36,12 @@ def too_few_rows(sample: Sample, first: FirstRows, fit: Fit) -> TooFewRows | Non
 
 def repeated_rows(sample: Sample, fit: Fit) -> RepeatedRows | None:
     """Find copies of rows, if there are enough to hide the noise."""
-    distinct = sample.distinct
-    if distinct is None:
+    if sample.n_distinct is None:
         return None
-    is_perfect_fit = distinct.residual_dof > 0 and not distinct.residuals.any()
-    if is_perfect_fit:  # and so there is no error variance to understate
+    distinct = sample.distinct or sample
+    if distinct.residual_dof > 0 and not distinct.residuals.any():  # there is no noise to hide
         return None
-    return RepeatedRows(rows=sample.n, distinct=distinct.n, affects_penalty=fit.choice.tuned)
+    return RepeatedRows(sample.n, sample.n_distinct, affects_penalty=fit.choice.tuned)
 
 
 def scales(fit: Fit) -> UnevenScales | None:

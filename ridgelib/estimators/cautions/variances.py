@@ -5,11 +5,25 @@ import numpy as np
 from ..._basics.tolerances import ZERO_VARIANCE
 from ..._basics.types import Array, Indices
 from ..fit import Fit, quadratic_forms
-from .findings import BlindPenalty, Repaired
+from .findings import BlindPenalty, BlindSpots, ExactFit, Repaired
 
 # Of the homoskedastic variance. Below this, a standard error is under a tenth of the textbook one.
 _QUIET = 0.01
 _MOVED = 0.2  # a repair that changes a variance by this share moves its standard error by a tenth
+# Of a slope's variance. Ω̂ sees half if two rows or clusters hold it, and next to none if one does.
+_LEAST_SEEN = 0.25
+
+
+def exact_fit(fit: Fit) -> ExactFit | None:
+    """Find an outcome that OLS fits exactly, such as a constant or one of the regressors."""
+    return ExactFit() if fit.error_variance == 0 else None
+
+
+def blind_spots(fit: Fit, ratio: float | Array) -> BlindSpots | None:
+    """Find the identified slopes of whose variance Ω̂ sees very little."""
+    is_blind = fit.reliability_at(ratio).share < _LEAST_SEEN
+    columns = np.flatnonzero(is_blind & ~fit.unidentified)
+    return BlindSpots(fit.names_of(columns)) if len(columns) else None
 
 
 def count_blind(fit: Fit, share: float = _QUIET) -> int:

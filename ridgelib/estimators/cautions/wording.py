@@ -3,7 +3,6 @@
 Each names the column, says what goes wrong and by about how much, and gives one remedy.
 """
 
-import math
 from collections.abc import Iterable
 from typing import assert_never
 
@@ -12,15 +11,29 @@ from . import findings as f
 
 
 def flags(found: Iterable[f.Finding]) -> dict[str, str]:
-    """Return each finding's sentences, under its key."""
-    return {finding.key: sentences(finding) for finding in found}
+    """Return each finding's sentences, under its key. Two findings can share one."""
+    by_key: dict[str, str] = {}
+    for finding in found:
+        earlier, text = by_key.get(finding.key), sentences(finding)
+        by_key[finding.key] = f"{earlier} {text}" if earlier else text
+    return by_key
 
 
 def sentences(found: f.Finding) -> str:
     """Return the caution for one finding."""
     match found:
-        case f.LowCoverage():
-            return _low_coverage(found)
+        case f.BlindSpots():
+            return (
+                f"The covariance sees under a quarter of the noise in {shortlist(found.columns)}, "
+                "as with a dummy for one row, cluster or period, or a row of great weight. The "
+                "interval is widened, but only by a guess at the rest. Do not report it, or the "
+                "standard error. Any fixed effects belong in unpenalized=."
+            )
+        case f.ExactFit():
+            return (
+                "The regressors fit y exactly, so every standard error is zero. Check that y "
+                "varies, and that neither y nor its parts are among the columns of X."
+            )
         case f.HeavyTails():
             return (
                 f"The interval for {shortlist(found.columns)} may cover under 90% of the time. It "
@@ -30,6 +43,12 @@ def sentences(found: f.Finding) -> str:
             )
         case f.SerialCorrelation():
             return _serial_correlation(found)
+        case f.UnitRoot():
+            return (
+                f"The residuals have an autocorrelation of {found.autocorrelation:.2f}, and may "
+                "never revert. If the series trend or wander, even a widened HAC interval covers "
+                "too seldom. Difference them first."
+            )
         case f.Gaps():
             return (
                 f"Time skips periods in {found.count} place(s). HAC closes these gaps, and takes "
@@ -109,35 +128,12 @@ def sentences(found: f.Finding) -> str:
             assert_never(found)
 
 
-def _low_coverage(found: f.LowCoverage) -> str:
-    remedy = "Refit with another covariance, and report the wider interval as a minimum."
-    if found.hc3_would_help:
-        remedy = "Use covariance='hc3'."
-    causes: dict[f.Cause, str] = {
-        "leverage": f"too few rows are left to measure its noise. {remedy}",
-        "weights": "the heavily weighted rows hold most of its noise, as they do when the weights "
-        f"are for sampling and are not precisions. {remedy}",
-        "few clusters": "there are too few clusters. Try another package's wild cluster bootstrap.",
-        "effective clusters": f"a few of the clusters hold most of the information. {remedy}",
-        "few periods": "the panel has too few periods. Compare with covariance='cluster', by unit.",
-        "many lags": "the series is too short for its lags or persistence. Difference any trends.",
-        "effective periods": f"that column varies mostly within a few stretches of time. {remedy}",
-        "blind spots": "it rests on too few rows, clusters or periods to measure its noise, as a "
-        "dummy for one does. Do not report it. Any fixed effects belong in unpenalized=.",
-    }
-    percent = math.floor(100 * found.coverage)  # so that a coverage under 90% never prints as 90%
-    return (
-        f"The standard error is unreliable for {shortlist(found.columns)}. The 95% interval for "
-        f"{found.worst} will cover about {percent}% of the time: {causes[found.key]}"
-    )
-
-
 def _serial_correlation(found: f.SerialCorrelation) -> str:
     affected = [shortlist(found.columns)] if found.columns else []
     if found.affects_intercept:
         affected.append("the intercept")
     if found.under_hac:
-        remedy = "Remove any season or trend first, or pass more lags, as in HAC(lags=24)."
+        remedy = "Remove any season or trend first, or pass HAC(lags=24, prewhiten=True)."
     elif found.sorted_by:
         remedy = (
             f"The rows are sorted by {found.sorted_by}, and sorting alone can cause this. Use "
