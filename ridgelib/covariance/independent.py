@@ -44,12 +44,11 @@ class Robust(CovarianceEstimator):
         scale = np.abs(sample.residuals).max() or 1.0  # keeps the squares within floating point
         residuals = sample.residuals / scale
         total = np.zeros((sample.n_parameters, sample.n_parameters))
-        largest_leverage = 0.0
         for rows, block in sample.rows_keeping_leverages():
-            leverages = row_squares(block) / sample.n
-            largest_leverage = max(largest_leverage, leverages.max())
-            leverages[leverages > 1 - NEGLIGIBLE] = 0
-            block *= (residuals[rows] / np.sqrt((1 - leverages) ** power))[:, None]  # the scores
+            if power:
+                kept = 1 - row_squares(block) / sample.n
+                residuals[rows] /= np.where(kept > NEGLIGIBLE, kept, 1) ** (power / 2)
+            block *= residuals[rows, None]  # the scores
             total += block.T @ block
         divisor = sample.residual_dof if power == 0 else sample.n
         return ScoreVariance(
@@ -57,6 +56,6 @@ class Robust(CovarianceEstimator):
             f"robust (HC{power + 1})",
             sample.rank,
             factor=sample.n / divisor,
-            leverage=largest_leverage,
+            leverage=float(sample.full_leverages.max()),
             leverage_power=power,
         )

@@ -115,8 +115,9 @@ def _partial_influences(sample: Sample, directions: Array) -> Iterator[tuple[sli
     already weighted, and the sum of the weights cancels between this variance and that of y.
     """
     for rows, block in sample.whitened_rows(rotation=directions.T):
-        squares = block[:, : len(directions)] ** 2
-        yield rows, squares - 1
+        block *= block  # in place, which spares two copies of every row
+        block -= 1
+        yield rows, block[:, : len(directions)]
 
 
 def _outcome_influences(sample: Sample) -> Blocks:

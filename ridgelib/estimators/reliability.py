@@ -29,7 +29,7 @@ import math
 import numpy as np
 from scipy import special
 
-from .._basics.blocks import row_blocks
+from .._basics.blocks import column_squares, row_blocks
 from .._basics.tolerances import NEGLIGIBLE, TINY
 from .._basics.types import Array, Codes
 from ..covariance import Dependence
@@ -42,9 +42,6 @@ _GOOD_ENOUGH = 0.94
 # The screen's limit. A dummy for 40 rows has this leverage, so that share = 39/40 and dof = 39. It
 # then covers P(|t₃₉| < 1.96 √(39/40)), or 94%.
 _HARMLESS_LEVERAGE = 1 / 40
-# Above this autocorrelation, the screen takes neighbouring rows of X as alike. At it, Σ̂ has a
-# sampling variance (1 + ρ²)/(1 − ρ²), or 1.08, times that of independent rows.
-_PERSISTENT = 0.2
 # A Bartlett kernel of bandwidth b has 1.5T/b degrees of freedom, and two pooled cuts have 2T/b.
 _OVERLAP = 1.5 / 2
 _LEAST_BLOCK = 256  # rows, so that products with many loadings stay efficient
@@ -93,19 +90,19 @@ def _groupings(
     A Bartlett kernel is the mean over all ways to cut time into runs as long as its bandwidth. Two
     cuts, half a run apart, stand in for it.
     """
-    groupings, rows_are_alike = [[np.arange(sample.n)]], False
+    groupings, alike = [[np.arange(sample.n)]], 0.0  # how alike the rows of a group may be
     if kind is Dependence.HOMOSKEDASTIC:  # with errors of one variance, Student's t is exact
         return groupings if np.ptp(error_variances) else []
     if kind is Dependence.CLUSTERED:
-        groupings, rows_are_alike = [[codes] for codes in sample.clusters], True
+        groupings, alike = [[codes] for codes in sample.clusters], 1
     if kind is Dependence.SERIAL:
         longest = math.ceil(sample.n_periods / 2)  # one run would see nothing, as scores sum to 0
         run = min(round(fit.require_score_variance().bandwidth), longest)
         groupings = [[(sample.period_codes + shift) // run for shift in sorted({0, run // 2})]]
-        rows_are_alike = sample.n_periods < sample.n or abs(rho) > _PERSISTENT
+        alike = 1 if sample.n_periods < sample.n else abs(rho)
 
     # Small-sample factors make up for leverage that unrelated rows share evenly.
-    harmless = 0 if rows_are_alike else sample.n_parameters / sample.n
+    harmless = (1 - alike) * sample.n_parameters / sample.n
     excess = (sample.full_leverages * error_variances - harmless) / (1 - harmless)
     return [cuts for cuts in groupings if _has_leverage(cuts[0], excess, sample.residual_dof)]
 
@@ -143,18 +140,20 @@ def _in_groups(
         x = sample.whitened(members.ravel()).reshape(*members.shape, -1)  # (groups, size, p)
         variances, absorbed = _squares_and_absorbed(x, loadings, sample.n)  # (groups, m)
         kept = 1 - absorbed / (variances + TINY)
+        kept[kept < NEGLIGIBLE] = 0  # the group is fitted exactly
         if (error_variances[members] != 1).any():
             x = x * np.sqrt(error_variances[members])[..., None]  # which turns aᵢ into aᵢσᵢ
             variances, _ = _squares_and_absorbed(x, loadings, sample.n)
         if correlation:
             totals = x.sum(axis=1) @ loadings.T
             variances = (1 - correlation) * variances + correlation * totals**2
-        is_seen = kept > NEGLIGIBLE  # or the group is fitted exactly
-        seen = variances * kept * is_seen
+        seen = variances * kept
         variance += variances.sum(axis=0)
         seen_total += seen.sum(axis=0)
-        seen_squares += (seen**2).sum(axis=0)
-        estimated += (seen / np.where(is_seen, kept, 1) ** omega.leverage_power).sum(axis=0)
+        seen_squares += column_squares(seen)
+        if omega.leverage_power:
+            seen /= np.where(kept > 0, kept, 1) ** omega.leverage_power
+        estimated += seen.sum(axis=0)
 
     if kind is Dependence.HOMOSKEDASTIC:
         return Reliability(1 / variance, np.full(len(loadings), fit.interval_dof))
@@ -175,7 +174,8 @@ def _squares_and_absorbed(x: Array, loadings: Array, n: int) -> tuple[Array, Arr
         return squares, np.einsum("gjm,gjm->gm", projections, projections) / n
     a = (x.reshape(-1, width) @ loadings.T).reshape(groups, size, -1)
     hat = x @ x.swapaxes(1, 2) / n
-    return np.einsum("gim,gim->gm", a, a), np.einsum("gim,gim->gm", a, hat @ a)
+    fitted = hat * a if size == 1 else hat @ a  # the same, and quicker for single rows
+    return np.einsum("gim,gim->gm", a, a), np.einsum("gim,gim->gm", a, fitted)
 
 
 def _groups_by_size(codes: Codes, m: int) -> list[Codes]:

@@ -179,7 +179,7 @@ def _notes(fit: Fit, bound: Bound | None, ratio: float | Array, shortest: bool) 
         notes.append(f"Lower and upper are 95% intervals{bias}{student}.")
     if bound is not None and fit.reliability is not None:
         notes += _on_widening(fit, intervals.widening(fit, ratio, bound, _LEVEL))
-    if (fit.score_variance.periods or fit.n) < fit.n:
+    if 2 * (fit.score_variance.periods or fit.n) <= fit.n:  # so there are several units
         notes.append(_HAC_IN_A_PANEL)
     if fit.effects.any():
         effects = shortlist(fit.names_of(np.flatnonzero(fit.effects)), 3)

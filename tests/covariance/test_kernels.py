@@ -67,4 +67,4 @@ def test_persistence_widens_the_bandwidth_that_predicts_coverage(rng):
     long_run = ols.fit(cov_type="HAC", cov_kwds={"maxlags": 7}).bse[0] ** 2
     inflation = long_run / ols.fit(cov_type="HC0").bse[0] ** 2
     estimate = rl.HAC(lags=7).estimate(rl.Sample.from_data(np.ones((500, 1)), y))
-    assert estimate.bandwidth == pytest.approx(8 + 3 * (inflation - 1))
+    assert estimate.bandwidth == pytest.approx(8 + 5 * (inflation - 1))

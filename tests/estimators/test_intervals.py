@@ -73,8 +73,8 @@ def test_halds_thirteen_rows_get_the_exact_interval():
 )
 @pytest.mark.parametrize("intercept", [True, False])
 @pytest.mark.parametrize("unpenalized", [None, [0]])
-def test_few_rows_get_statsmodels_t_intervals(data, covariance, theirs, intercept, unpenalized):
-    X, y, weights = data[0][:12], data[1][:12], np.linspace(1, 2, 12)
+def test_a_sound_fit_gets_statsmodels_t_intervals(rng, covariance, theirs, intercept, unpenalized):
+    X, y, weights = rng.normal(size=(600, 4)), rng.normal(size=600), np.linspace(1, 2, 600)
     design = sm.add_constant(X, prepend=False) if intercept else X
     expected = sm.WLS(y, design, weights).fit("pinv", *theirs, use_t=True).conf_int(0.1)[:4]
     model = rl.FixedRidge(0, covariance=covariance, fit_intercept=intercept)

@@ -221,3 +221,11 @@ def test_max_r2_is_tighter_than_the_ball_that_holds_its_ellipsoid():
     strong = Y + 9 * X[:, 0]
     assert "max_r2 of 0.1" in model.fit(X, strong).summary().flags["bound"]
     assert "bound" not in model.summary(max_r2=1).flags
+
+
+@pytest.mark.parametrize("n", [0, 1])
+@pytest.mark.parametrize("model", [rl.MinimaxRidge(1), rl.AutoRidge(), rl.FixedRidge()])
+def test_under_two_rows_are_refused_without_advice_to_try_another_estimator(model, n):
+    with pytest.raises(ValueError, match=f"X has {n} sample") as refusal:
+        model.fit(np.ones((n, 3)), np.ones(n))
+    assert "AutoRidge" not in str(refusal.value)

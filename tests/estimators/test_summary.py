@@ -107,7 +107,7 @@ def test_labels_that_routing_passed_in_vain_are_named(data, covariance, unused):
 )
 def test_the_note_gives_the_intervals_degrees_of_freedom(data, options, groups, dof):
     model = rl.FixedRidge(5, **options).fit(*data, groups)
-    (note,) = model.summary(radius=9).notes
+    note = model.summary(radius=9).notes[0]
     assert f"worst-case bias, from Student's t with {dof} degrees" in note
 
 

@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 from releases import RELEASES
 
+from ridgelib._compat import fits
 from ridgelib.covariance import Dependence
-from ridgelib.estimators import base, intervals
+from ridgelib.estimators import base, intervals, reliability
 from ridgelib.estimators.allowance import Allowance
 from ridgelib.estimators.fit import Fit
 
@@ -71,10 +72,17 @@ def undo_partial_variances(monkeypatch):
     monkeypatch.setattr(intervals, "_std_errors_of_bias", std_errors_of_bias)
 
 
+def undo_widening(monkeypatch):
+    """Take every standard error as reliable."""
+    monkeypatch.setattr(reliability, "predict", lambda *arguments: None)
+    monkeypatch.setattr(fits, "_complete_format_6", lambda *arguments: None)
+
+
 CORRECTIONS = {
     undo_wider_intervals: "467cf9e",
     undo_panel_dof: "f5f4e67",
     undo_partial_variances: "f5f4e67",
+    undo_widening: "348dfc0",
 }
 
 

@@ -14,17 +14,21 @@ from recorded import Recorded
 import ridgelib as rl
 
 
+def older_notes(summary):
+    return [note for note in summary.notes if not note.startswith("HAC assumes")]
+
+
 def keys_and_counts(summary):
-    return summary.flags.keys(), len(summary.notes)
+    return summary.flags.keys(), len(older_notes(summary))
 
 
 def all_but_students_t(summary):
     students_t = r", from Student's t with \d+ degrees of freedom"
-    return summary.flags, [re.sub(students_t, "", note) for note in summary.notes]
+    return summary.flags, [re.sub(students_t, "", note) for note in older_notes(summary)]
 
 
 def every_word(summary):
-    return summary.flags, summary.notes
+    return summary.flags, older_notes(summary)
 
 
 def describe_covariance(covariance):

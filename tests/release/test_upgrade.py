@@ -51,3 +51,11 @@ def test_a_fit_stored_without_its_coverage_keeps_its_cautions_for_the_shortest_i
         model.summary(radius=50, shortest=True).flags["few periods"]
         == as_released.flags["few periods"]
     )
+
+
+@pytest.mark.parametrize("name", ["two rows", "one cluster", "survey"])
+def test_a_shortest_interval_that_was_cautioned_is_widened_and_the_fitted_one_is_kept(name):
+    model, as_released = RELEASES["348dfc0"].load("fits")[name]
+    assert model.summary().table.rows == as_released.table.rows
+    assert model.summary().flags == as_released.flags
+    assert "were widened" in " ".join(model.summary(radius=1e3, shortest=True).notes)

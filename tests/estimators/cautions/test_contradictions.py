@@ -24,7 +24,8 @@ def test_max_r2_is_tested_against_the_fit_in_any_units(rng, unit):
 
 def test_an_exact_reference_does_not_contradict_a_zero_bound(data):
     X, reference = data[0], [0.1, 0.2, 0.3, 0.4]
-    assert not rl.MinimaxRidge(0, reference=reference).fit(X, X @ reference).summary().flags
+    model = rl.MinimaxRidge(0, reference=reference).fit(X, X @ reference)
+    assert list(model.summary().flags) == ["exact fit"]
 
 
 @pytest.mark.parametrize("stated", [{"max_distance": 0.1}, {"radius": 0.1 * np.sqrt(400)}])

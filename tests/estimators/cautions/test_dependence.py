@@ -56,11 +56,9 @@ def test_sorting_is_named_as_a_cause_unless_the_rows_have_dates(rng, sign):
 
 def test_clustering_accounts_for_correlation_within_clusters(rng):
     groups = np.arange(1000) // 20
-    X, y = rng.normal(size=(50, 2))[groups], rng.normal(size=50)[groups]
+    X, y = rng.normal(size=(50, 2))[groups], rng.normal(size=50)[groups] + rng.normal(size=1000)
     assert "serial correlation" in rl.FixedRidge().fit(X, y).summary().flags
     assert not rl.FixedRidge(covariance="cluster").fit(X, y, groups).summary().flags
-    few = rl.FixedRidge(covariance="cluster").fit(X[:120], y[:120], groups[:120])
-    assert list(few.summary().flags) == ["few clusters"]
 
 
 def test_one_persistent_score_or_a_season_is_noticed(rng):
@@ -134,3 +132,20 @@ def test_the_gaps_are_counted(rng):
     model, time = rl.FixedRidge(covariance="hac"), np.r_[:40, 45:90, 91:150, 170:226]
     gaps = found(model, rng.normal(size=(200, 2)), rng.normal(size=200), time=time)["gaps"]
     assert gaps.count == 3
+
+
+def test_nested_effects_are_never_named_as_serially_correlated(rng):
+    period = np.arange(600)
+    block = period % 20  # so that rows one apart, and 12 apart, lie in different clusters
+    X, y = np.c_[series(rng, 0.8, 600), np.eye(20)[block, 1:]], series(rng, 0.8, 600)
+    model = rl.FixedRidge(0, covariance="cluster", unpenalized=list(range(1, 20)))
+    assert found(model, X, y, groups=block)["serial correlation"].columns == ["x0"]
+
+
+def test_random_walks_are_cautioned_under_hac_and_long_stationary_series_are_not(rng):
+    def share_cautioned(rho):
+        draws = [(series(rng, rho, 600, 1), series(rng, rho, 600)) for _ in range(20)]
+        return np.mean(["unit root" in flags(X, y, "hac") for X, y in draws])
+
+    assert share_cautioned(1) >= 0.8
+    assert share_cautioned(0.9) == 0

@@ -188,3 +188,14 @@ def test_a_constant_is_shrunk_as_asked_and_a_dummy_is_no_constant(rng):
 def test_uneven_scales_are_found_in_wide_data_too(rng):
     X = rng.normal(size=(20, 40)) * np.r_[1000, np.ones(39)]
     assert found(rl.FixedRidge(), X, rng.normal(size=20))["scales"].largest == "x0"
+
+
+@pytest.mark.parametrize("n", [30, 200, 20_000])
+@pytest.mark.parametrize("is_discrete", [False, True])
+def test_a_file_appended_to_itself_is_cautioned_at_any_size(rng, n, is_discrete):
+    X, y = rng.normal(size=(n, 3)), rng.normal(size=n)
+    if is_discrete:
+        X, y = X.round(), y.round(1)
+    assert "repeated rows" not in found(rl.FixedRidge(), X, y)
+    twice = found(rl.FixedRidge(), np.r_[X, X], np.r_[y, y])["repeated rows"]
+    assert (twice.rows, twice.distinct) == (2 * n, len(np.unique(np.c_[X, y], axis=0)))

@@ -33,7 +33,7 @@ def test_false_alarms_are_rare():
     def flags(sample, case):
         found = rl.MinimaxRidge(case.radius).fit(sample.X, sample.y).summary().flags
         found |= rl.AverageRiskRidge().fit(sample.X, sample.y).summary().flags
-        return [name in found for name in ("bound", "serial correlation", "prior", "leverage")]
+        return [name in found for name in ("bound", "serial correlation", "prior", "blind spots")]
 
     design = rl.designs.heteroskedastic([1, 2, 3], 1)
     study = rl.simulate(design, 500, rules={}, measures={"flags": flags}, n_jobs=1)
@@ -45,5 +45,5 @@ def test_a_fitted_model_stores_no_rows(rng, covariance):
     X, groups = np.c_[np.arange(5000) < 2, rng.normal(size=5000)], np.arange(5000) // 2
     model = rl.FixedRidge(covariance=covariance)
     model.fit(X, rng.normal(size=5000), groups if covariance == "cluster" else None)
-    assert model.summary().flags
+    assert "widened" in repr(model.summary(radius=1))
     assert len(pickle.dumps(model)) < 5000

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from cautioned import found
+from two_way_panel import PERIOD, UNIT, ols, panel
 
 import ridgelib as rl
 
@@ -78,4 +79,42 @@ def test_blind_columns_are_still_named_when_the_penalty_is_blind_too(rng):
     X = np.c_[rng.normal(size=400), np.eye(40)[groups, 1:]]
     with pytest.warns(UserWarning, match="unpenalized="):
         model = rl.MinimaxRidge(99, covariance="cluster").fit(X, rng.normal(size=400), groups)
-    assert re.search("unreliable for x1,.* chosen penalty", model.summary().flags["blind spots"])
+    assert re.search("noise in x1,.* chosen penalty", model.summary().flags["blind spots"])
+
+
+@pytest.mark.parametrize("covariance", ["robust", "homoskedastic", "hac"])
+@pytest.mark.parametrize("unpenalized", [None, [0]])
+def test_a_constant_outcome_or_one_among_the_regressors_is_cautioned(rng, covariance, unpenalized):
+    X = rng.normal(size=(80, 3))
+    model = rl.MinimaxRidge(max_distance=9, covariance=covariance, unpenalized=unpenalized)
+    for y in (np.full(80, 0.3), X[:, 0], X[:, 0] - 2 * X[:, 1]):
+        assert list(model.fit(X, y).summary().flags) == ["exact fit"]
+    assert not model.fit(X, X[:, 0] + 1e-9 * rng.normal(size=80)).summary().flags
+
+
+@pytest.mark.parametrize("window", [range(1, 30), range(12, 16)])
+def test_an_event_study_under_hac_names_its_blind_columns(rng, window):
+    X, y = panel(rng, **{f"event_{t}": (UNIT < 20) & (t == PERIOD) for t in window})
+    flag = ols(X, y, "hac", time=PERIOD).summary().flags["blind spots"]
+    assert f"event_{window[0]}, event_{window[1]}" in flag
+    assert not any(name in flag for name in (" x,", "unit_", "period_"))
+    assert "blind spots" not in ols(X, y, "cluster", groups=UNIT).summary().flags
+
+
+@pytest.mark.parametrize(
+    ("covariance", "labels"),
+    [("robust", {}), ("hc3", {}), ("hac", {"time": PERIOD}), ("cluster", {"groups": UNIT})],
+)
+def test_a_dummy_for_one_row_is_a_blind_spot_and_plain_effects_are_not(rng, covariance, labels):
+    X, y = panel(rng, law=(UNIT < 20) & (PERIOD > 14))
+    assert not ols(X, y, covariance, **labels).summary().flags
+    flags = ols(X.assign(strike=np.arange(1200) == 77), y, covariance, **labels).summary().flags
+    assert "noise in strike," in flags["blind spots"]
+
+
+def test_a_shortest_interval_is_cautioned_only_if_it_uses_its_standard_error(rng):
+    X, y = np.c_[np.arange(400) == 0, rng.normal(size=400)], rng.normal(size=400)
+    model = rl.FixedRidge(np.inf).fit(X, y)
+    assert "blind spots" not in model.summary(radius=1, shortest=True).flags
+    with pytest.warns(UserWarning, match="noise in x0,"):
+        model.conf_int(radius=1e6, shortest=True)

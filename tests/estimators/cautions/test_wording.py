@@ -50,7 +50,6 @@ def test_every_caution_is_in_plain_words_and_ols_hears_nothing_of_shrinking(rng)
 SERIAL = findings.SerialCorrelation(
     ["age", "pay"], False, "pay", 2.34, under_hac=False, sorted_by=None
 )
-LOW = findings.LowCoverage("leverage", ["age", "pay"], "pay", 0.899, hc3_would_help=True)
 DISTANCE = findings.ContradictedDistance(ols_distance=0.9, max_distance=0.15, radius=2.5)
 R2 = findings.ContradictedR2(ols_r2=0.5, max_r2=0.125, is_partial=False)
 COPIES = findings.RepeatedRows(rows=85, distinct=60, affects_penalty=True)
@@ -58,12 +57,13 @@ COPIES = findings.RepeatedRows(rows=85, distinct=60, affects_penalty=True)
 # Each finding, and the names and numbers that its caution must give. The names are those of
 # columns, and of the arguments that are the remedy.
 FACTS = [
-    (LOW, {"age", "pay", "89", "hc3"}),
-    *((replace(LOW, key=key), {"age", "pay", "89"}) for key in get_args(findings.Cause)),
+    (findings.BlindSpots(["age", "pay"]), {"age", "pay", "unpenalized"}),
+    (findings.ExactFit(), {"y", "X"}),
+    (findings.UnitRoot(0.987), {"0.99"}),
     (SERIAL, {"age", "pay", "2.3", "hac"}),
     (replace(SERIAL, affects_intercept=True), {"age", "pay", "intercept", "2.3"}),
     (replace(SERIAL, columns=[], affects_intercept=True, worst=None), {"intercept", "2.3"}),
-    (replace(SERIAL, under_hac=True), {"lags"}),
+    (replace(SERIAL, under_hac=True), {"lags", "prewhiten"}),
     (replace(SERIAL, sorted_by="debt"), {"debt"}),
     (findings.HeavyTails(["age", "pay"], 17.2), {"age", "pay", "17", "max_r2", "max_distance"}),
     (findings.Gaps(3), {"3"}),
@@ -99,9 +99,8 @@ def test_every_kind_of_finding_is_tried():
     assert {type(finding) for finding, _ in FACTS} == set(get_args(findings.Finding))
 
 
-@pytest.mark.parametrize("finding", [LOW, SERIAL])
-def test_the_worst_column_is_singled_out(finding):
-    assert tokens(finding).count("pay") > tokens(finding).count("age")
+def test_the_worst_column_is_singled_out():
+    assert tokens(SERIAL).count("pay") > tokens(SERIAL).count("age")
 
 
 @pytest.mark.parametrize(
@@ -113,15 +112,9 @@ def test_an_argument_is_followed_by_its_own_value(finding, name, number):
     assert next(token for token in after if token[0].isdigit()) == number
 
 
-def test_each_cause_has_its_own_explanation():
-    causes = get_args(findings.Cause)
-    assert len({tuple(tokens(replace(LOW, key=key))) for key in causes}) == len(causes)
-
-
 @pytest.mark.parametrize(
     ("finding", "absent"),
     [
-        (replace(LOW, hc3_would_help=False), "hc3"),
         (SERIAL, "intercept"),
         (findings.TooFewRows(rows=300, effective_rows=None), "300"),
         (replace(COPIES, affects_penalty=False), "penalty"),
