@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from evidence import (
     borrowed,
-    cautions,
     common,
     designs,
     few_regressors,
@@ -22,6 +21,7 @@ from evidence import (
     strengths,
     tasks,
     ten_rows,
+    widening,
 )
 
 from ridgelib import Estimate
@@ -155,22 +155,14 @@ def test_a_distance_computed_from_the_outcome_does_not():
     assert on_the_bound.coverage("max_distance=c * y.std()", samples=60).is_below(0.9)
 
 
-def test_a_caution_names_bad_intervals_and_spares_good_ones():
-    def cautioned(*wanted):
-        names = [(covariance, draw.__name__, each) for covariance, draw, each in cautions.DESIGNS]
-        _, is_cautioned = cautions.trials([names.index(each) for each in wanted], samples=25)
-        return is_cautioned.mean(axis=1)
+def test_widening_mends_bad_intervals_and_spares_good_ones():
+    def outcome(*wanted):
+        names = [(kind, draw.__name__, each) for _, kind, draw, each in widening.DESIGNS]
+        return widening.trial(names.index(wanted), samples=100)
 
-    bad = cautioned(
-        ("robust", "rare_dummy", [2]),
-        ("robust", "series", [120, 0.85]),
-        ("cluster", "treated_clusters", [2, 30]),
-        ("hac", "rare_dummy", [4]),
-    )
-    good = cautioned(
-        ("robust", "series", [250, 0]),
-        ("cluster", "treated_clusters", [25, 50]),
-        ("hac", "panel", [100]),
-    )
-    assert bad.min() >= 0.8
-    assert good.mean() <= 0.1
+    for bad in [("robust", "rare_dummy", [2]), ("cluster", "treated_clusters", [2, 30])]:
+        found = outcome(*bad)
+        assert found.usual < least_coverage(100) < found.widened
+    for good in [("cluster", "treated_clusters", [25, 50]), ("hac", "panel", [100])]:
+        assert outcome(*good).width < 1.1
+    assert outcome("robust", "series", [120, 0.85]).cautioned >= 0.8

@@ -186,7 +186,10 @@ def test_intervals_that_fell_short_now_cover(rng, covariance, draw):
 
 @pytest.mark.parametrize("covariance", ["robust", "homoskedastic"])
 def test_precisions_and_mild_weights_widen_next_to_nothing(rng, covariance):
-    for weights, are_precisions in [(rng.lognormal(size=500), True), (rng.uniform(1, 3, 500), False)]:
+    for weights, are_precisions in [
+        (rng.lognormal(size=500), True),
+        (rng.uniform(1, 3, 500), False),
+    ]:
         multiples = []
         for _ in range(20):
             X, y, labels = weighted(rng, weights, are_precisions)
