@@ -4,8 +4,9 @@ import html
 import math
 import textwrap
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import get_args
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 
@@ -15,19 +16,23 @@ from .._basics.tables import Table, shortlist
 from .._basics.types import Array
 from . import cautions, intervals
 from .bounds import Bound
-from .cautions.coverage import CoverageByRatio
-from .cautions.findings import Cause
 from .fit import Fit
 
 _MOST_ROWS, _END_ROWS = 60, 5  # as in pandas
 _LEVEL = 0.95
+_NOTICEABLE = 1.005  # a widening that rounds to 1%
+_HAC_IN_A_PANEL = (
+    "HAC assumes that a unit's errors are unrelated across distant periods. If units have lasting "
+    "effects of their own, add unit fixed effects or cluster by unit."
+)
 
 
 @dataclass(frozen=True, repr=False)
 class Summary:
     """A fit's settings, coefficients and cautions; it prints as text and displays as HTML.
 
-    With more than sixty coefficients, it shows the first five and the last five.
+    Unpenalised regressors come first, and fixed effects nested in the clusters last. With more than
+    sixty coefficients, it shows the first five and the last five. `to_frame` has them all.
 
     Attributes
     ----------
@@ -37,13 +42,13 @@ class Summary:
     flags : dict of str to str
         Cautions, each under a key that names its cause. Empty when nothing stands out.
 
-        - Intervals that are predicted to cover under 90% of the time get one caution, under
-          ``"leverage"``, ``"weights"``, ``"few clusters"``, ``"effective clusters"``,
-          ``"few periods"``, ``"effective periods"``, ``"many lags"`` or ``"blind spots"``.
+        - ``"blind spots"`` names slopes whose noise the covariance cannot measure, such as a dummy
+          for one row. ``"exact fit"`` says that no residuals are left at all.
         - ``"heavy tails"`` names intervals that rest on `max_r2`, when the errors make the variance
           of y unreliable.
         - ``"serial correlation"`` is dependence that the covariance ignores, and ``"gaps"`` is
-          periods that are missing. ``"repaired"`` concerns two-way clustering.
+          periods that are missing. ``"unit root"`` is persistence beyond what HAC can allow for.
+          ``"repaired"`` concerns two-way clustering.
         - ``"bound"`` and ``"prior"`` say that the data contradict them. The bound is not tested
           if the covariance sees no noise in some penalised column, such as a dummy for one row.
         - ``"collinearity"``, ``"scales"`` and ``"repeated rows"`` describe X. So do
@@ -56,6 +61,25 @@ class Summary:
     table: Table
     notes: list[str]
     flags: dict[str, str]
+    # The table's cells unrounded, and the order in which to show its rows. Old pickles lack both.
+    _numbers: Array | None = field(default=None, compare=False)
+    _order: list[int] | None = None
+
+    def to_frame(self) -> Any:
+        """Return the table's numbers, unrounded and with every row. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by the regressors' names, with the summary's columns and in its order. The
+            intercept has no bias or interval, so those cells are NaN.
+        """
+        rows, numbers = self.table.rows, self._numbers
+        if numbers is None:
+            numbers = np.array([[float(cell or "nan") for cell in row[1:]] for row in rows])
+        names = [row[0] for row in rows]
+        frame = import_module("pandas").DataFrame(numbers, names, self.table.header[1:])
+        return frame.iloc[self._order] if self._order else frame
 
     def __repr__(self) -> str:
         width = max(map(len, self.facts))
@@ -74,8 +98,10 @@ class Summary:
     def _shown(self) -> Table:
         """Return the table, or only its first and last rows if it is long."""
         header, rows = self.table.header, self.table.rows
+        if self._order:
+            rows = [rows[j] for j in self._order]
         if len(rows) <= _MOST_ROWS:
-            return self.table
+            return Table(header, rows)
         gap = [f"… {len(rows) - 2 * _END_ROWS} more", *["…"] * (len(header) - 1)]
         return Table(header, [*rows[:_END_ROWS], gap, *rows[-_END_ROWS:]])
 
@@ -90,25 +116,20 @@ def summarise(
     bound: Bound | None,
     shortest: bool,
     row_flags: dict[str, str],
-    coverage: CoverageByRatio | None,
 ) -> Summary:
-    """Return the report of a fit, given the cautions and the coverage that its rows showed."""
+    """Return the report of a fit, given the cautions that its rows showed."""
     ratio: float | Array = fit.choice.ratio  # of the intervals
-    flags = dict(row_flags)
     if shortest:
         fit.require_score_variance("The shortest intervals")
         bound = intervals.require_bound(bound, "summary(shortest=True)")
         ratio = intervals.shortest_ratios(fit, bound, _LEVEL)
-        table = _table_of_shortest(fit, bound, ratio)
-        if coverage is not None:  # judge these intervals, in place of those at the fitted ratio
-            flags = {key: text for key, text in flags.items() if key not in get_args(Cause)}
-            if low := coverage.low_at(fit, ratio):
-                flags |= cautions.flags([low])
+        columns = _columns_of_shortest(fit, bound, ratio)
     else:
-        table = _table(fit, bound)
-    for key, text in cautions.flags(cautions.in_fit(fit, bound, ratio)).items():
-        flags[key] = f"{flags[key]} {text}" if key in flags else text  # "blind spots" can be both
-    return Summary(title, _facts(fit, alpha, bound), table, _notes(fit, bound, shortest), flags)
+        columns = _columns(fit, bound)
+    flags = row_flags | cautions.flags(cautions.in_fit(fit, bound, ratio))
+    facts, notes = _facts(fit, alpha, bound), _notes(fit, bound, ratio, shortest)
+    table, numbers = _lay_out(fit, columns)
+    return Summary(title, facts, table, notes, flags, numbers, _order(fit))
 
 
 def _facts(fit: Fit, alpha: float, bound: Bound | None) -> dict[str, str]:
@@ -136,7 +157,7 @@ def _facts(fit: Fit, alpha: float, bound: Bound | None) -> dict[str, str]:
     return facts
 
 
-def _notes(fit: Fit, bound: Bound | None, shortest: bool) -> list[str]:
+def _notes(fit: Fit, bound: Bound | None, ratio: float | Array, shortest: bool) -> list[str]:
     """Return what the table needs said about its standard errors and intervals."""
     if fit.score_variance is None:
         return ["No standard errors: there are at least as many coefficients as distinct rows."]
@@ -156,6 +177,10 @@ def _notes(fit: Fit, bound: Bound | None, shortest: bool) -> list[str]:
     else:
         bias = " that allow for the worst-case bias" if fit.choice.ratio else ""
         notes.append(f"Lower and upper are 95% intervals{bias}{student}.")
+    if bound is not None and fit.reliability is not None:
+        notes += _on_widening(fit, intervals.widening(fit, ratio, bound, _LEVEL))
+    if 2 * (fit.score_variance.periods or fit.n) <= fit.n:  # so there are several units
+        notes.append(_HAC_IN_A_PANEL)
     if fit.effects.any():
         effects = shortlist(fit.names_of(np.flatnonzero(fit.effects)), 3)
         notes.append(
@@ -167,8 +192,22 @@ def _notes(fit: Fit, bound: Bound | None, shortest: bool) -> list[str]:
     return notes
 
 
-def _table(fit: Fit, bound: Bound | None) -> Table:
-    """Return the table of the fitted coefficients, with intervals if there is a bound."""
+def _on_widening(fit: Fit, multiples: Array) -> list[str]:
+    """Return a line on the intervals that were widened by some `multiples`, (k,), if any were."""
+    widened = [j for j in _order(fit)[: fit.k] if multiples[j] > _NOTICEABLE]
+    if not widened:
+        return []
+    names = fit.names
+    amounts = [
+        f"{names[j]} by {multiples[j] - 1:,.0%}" if multiples[j] < np.inf else f"{names[j]} to ±inf"
+        for j in widened
+    ]
+    reason = "as few rows, clusters or periods measure their noise"
+    return [f"These intervals were widened, {reason}: {shortlist(amounts)}."]
+
+
+def _columns(fit: Fit, bound: Bound | None) -> dict[str, Array]:
+    """Return the fitted coefficients, with intervals if there is a bound."""
     ratio = fit.choice.ratio
     columns = {"coef": fit.coefficients(ratio)}
     if fit.score_variance is not None:
@@ -178,11 +217,11 @@ def _table(fit: Fit, bound: Bound | None) -> Table:
     if bound is not None and fit.score_variance is not None:
         columns["max bias"] = fit.max_bias(ratio, bound)
         columns["lower"], columns["upper"] = intervals.ends(fit, ratio, bound, _LEVEL).T
-    return _lay_out(fit, columns)
+    return columns
 
 
-def _table_of_shortest(fit: Fit, bound: Bound, ratios: Array) -> Table:
-    """Return the table of the fitted coefficients, beside the intervals at other `ratios`, (k,)."""
+def _columns_of_shortest(fit: Fit, bound: Bound, ratios: Array) -> dict[str, Array]:
+    """Return the fitted coefficients, beside the intervals at other `ratios`, (k,)."""
     columns = {"coef": fit.coefficients(fit.choice.ratio)}
     if fit.transform.reference.any():
         columns["reference"] = fit.transform.reference
@@ -190,19 +229,26 @@ def _table_of_shortest(fit: Fit, bound: Bound, ratios: Array) -> Table:
     columns["its std error"] = fit.std_errors(ratios)
     columns["its max bias"] = fit.max_bias(ratios, bound)
     columns["lower"], columns["upper"] = intervals.ends(fit, ratios, bound, _LEVEL).T
-    return _lay_out(fit, columns)
+    return columns
 
 
-def _lay_out(fit: Fit, columns: dict[str, Array]) -> Table:
-    """Lay out one row for each slope, and one for the intercept if there is one."""
-    rows = [
-        [name, *(f"{column[j]:.4g}" for column in columns.values())]
-        for j, name in enumerate(fit.names)
-    ]
+def _lay_out(fit: Fit, columns: dict[str, Array]) -> tuple[Table, Array]:
+    """Return a row for each slope and one for any intercept, as text and as numbers."""
+    names, numbers = fit.names, np.column_stack(list(columns.values()))
     if fit.transform.means is not None:
-        cells = ["(intercept)", f"{fit.intercept(columns['coef']):.4g}"]
+        intercept = dict.fromkeys(columns, np.nan) | {"coef": fit.intercept(columns["coef"])}
         if "std error" in columns:
             with suppress(NotEstimableError):
-                cells.append(f"{fit.intercept_std_error():.4g}")
-        rows.append(cells + [""] * (1 + len(columns) - len(cells)))
-    return Table(["", *columns], rows)
+                intercept["std error"] = fit.intercept_std_error()
+        names, numbers = [*names, "(intercept)"], np.vstack([numbers, list(intercept.values())])
+    rows = [
+        [name, *("" if np.isnan(number) else f"{number:.4g}" for number in row)]
+        for name, row in zip(names, numbers, strict=True)
+    ]
+    return Table(["", *columns], rows), numbers
+
+
+def _order(fit: Fit) -> list[int]:
+    """Order the rows: unpenalised slopes, penalised ones, fixed effects, and any intercept."""
+    slopes = np.lexsort((~fit.transform.unpenalised, fit.effects)).tolist()
+    return slopes if fit.transform.means is None else [*slopes, fit.k]

@@ -31,7 +31,7 @@ class Data:
     has_intercept: bool
     penalty_rounding: float  # the relative rounding error in the penalty's entries
     time_gaps: int = 0  # places where HAC takes periods as adjacent that are not
-    time_source: str = ""  # "time=" or an index; empty if the rows have no dates
+    time_source: str = ""  # an argument or an index; empty if the rows have no dates
 
     @property
     def unpenalised(self) -> Mask:
@@ -106,7 +106,7 @@ def read(
         has_intercept=fit_intercept,
         penalty_rounding=penalty_rounding,
         time_gaps=_count_gaps(when, weights) if needs_time else 0,
-        time_source="" if when is None else "the index" if time is None else "time=",
+        time_source="" if when is None else "the index" if time is None else "the time argument",
     )
     if weights is not None and not weights.all():
         data = data.select(weights > 0)
@@ -169,11 +169,11 @@ def _check_labels(data: Data, needs_time: bool) -> None:
 
 def _check_size(n: int, coefficients: int, needs_residuals: bool, which: str = "") -> None:
     """Refuse too few rows. `which` says which rows were counted."""
+    if n < 2:
+        raise ValueError(f"X has {n} sample(s){which}, too few for a regression; pass more rows.")
     if needs_residuals and n <= coefficients:
         raise ValueError(
             f"X has {n} sample(s){which} for {coefficients} coefficient(s), which leaves no "
             "residual degrees of freedom. The theory is low-dimensional and needs many more rows "
             "than columns; for wide data use AutoRidge, or scikit-learn's RidgeCV."
         )
-    if n < 2:
-        raise ValueError(f"X has {n} sample(s){which}, too few for a regression; pass more rows.")
