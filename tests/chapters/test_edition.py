@@ -25,7 +25,10 @@ LIBRARY = {"ridgelib", "numpy", "scipy", "scikit-learn", "joblib", "threadpoolct
         ("import ridgelib as rl\nimport pandas", LIBRARY | {"pandas"}),
         ("from ridgelib.chapters import table", LIBRARY | {"matplotlib"}),
         ("from ridgelib.chapters import *\nequation('x', 1)", LIBRARY | {"matplotlib", "sympy"}),
-        ("from ridgelib.chapters.files import read_file", LIBRARY | {"matplotlib", "pandas"}),
+        (
+            "from ridgelib.chapters.files import read_file",
+            LIBRARY | {"matplotlib", "pandas", "openpyxl"},
+        ),
         ("from ridgelib.chapters.chain import risk", LIBRARY | {"matplotlib", "sympy"}),
     ],
 )
