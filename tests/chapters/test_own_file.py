@@ -100,6 +100,7 @@ def test_the_example_is_read_unchanged_and_leaves_no_file(run, tmp_path):
         (PLAIN.replace("-0.25", "0.25-"), {}),
         ("y,x\n$1.5,2 kg\n-$0.25,1000 kg\n$3,0.0000004 kg", {}),
         (MONTHS, {}),
+        ("y,x\n1.5,2,\n-0.25,1000,\n3,4e-07,", {}),
         ("loss,y,x\ntotal,1.5,2\npartial,-0.25,1000\ntotal,3,4e-07", {}),
         (CLEAN, {}),
         (CLEAN.set_index("x"), {}),
@@ -128,16 +129,19 @@ def test_each_way_to_write_a_table_gives_its_numbers(run, contents, settings):
         (PLAIN, {"COVARIANCE": "white"}, "COVARIANCE.*'white'.*hc3"),
         (PLAIN, {"COVARIANCE": "cluster"}, "COVARIANCE.*GROUPS"),
         ("y,x\n", {}, "no data"),
+        ("y,x\n1,2,3\n4,5,6", {}, "need 2 fields, but row 2 .* has 3"),
         (FRED, {}, r"row 2 \('Transform:, 5, 2'\) is not an observation.*Delete"),
         (FRED, {"DATES": "sasdate"}, "row 2 .'Transform:"),
         (MONTHS + "1927,9,9\n1928,8,8", {}, "row 5 .'1927, 9, 9'.*annual.*2 in all"),
         (MONTHS + "\nAnnual Factors\n,y,x\n1927,9,9", {}, "row 6 .'Annual Factors'.*Delete"),
         ("firm,y,x\na,1,2\nb,2,1\nTotal,3,3", {}, "row 4 .'Total, 3, 3'"),
         ("y,x\n1,2\n2,1\n3,5\n4,4\n10,12", {}, "row 6 is the sum"),
-        (PLAIN + "-99.99,1", {}, r"'y' has '-99.99' on row 5.*code for missing.*= \[-99.99\]"),
-        (PLAIN + "-999,1", {"DROP_MISSING": True}, r"'y' has '-999.*MISSING_CODES = \[-999\]"),
-        (PLAIN + "999,1", {}, "'y' has '999.*code for missing"),
-        (PLAIN + "-999,1\n-99.99,3", {"MISSING_CODES": [-99.99]}, r"= \[-99.99, -999\]"),
+        (PLAIN + "-99.99,1", {}, r"'y' has -99.99 on row 5.*code for missing.*= \[-99.99\]"),
+        (PLAIN + "-999,1", {"DROP_MISSING": True}, r"'y' has -999.*MISSING_CODES = \[-999\]"),
+        (PLAIN + "999,1", {}, "'y' has 999.*code for missing"),
+        (PLAIN + "-999,1\n-99.99,3", {}, r"= \[-999, -99.99\]"),
+        (KINDS.format(1, 1, 2, 2, 9.0, 2), {"CATEGORIES": "kind", "MISSING_CODES": 9}, "lacks 1"),
+        (DATED.format(1990.4, 1990.7, 1990.1), {"DATES": "t", "DATE_FORMAT": "%Y.%m"}, "October"),
         ('y,x\n844,1\n"1,345",2', {}, 'DECIMAL = "." to read it as 1345, or "," .* as 1.345'),
         ("y;x\n844;1\n1,345;2", {}, 'DECIMAL = "." to read it as 1345, or "," .* as 1.345'),
         ("y;x\n1.5;1\n2.5;2,5", {}, "'x' has '2,5' on row 3.*DECIMAL"),
@@ -164,8 +168,8 @@ def test_each_way_to_write_a_table_gives_its_numbers(run, contents, settings):
         (PLAIN, {"REGRESSORS": []}, "at least one in REGRESSORS"),
         (PLAIN, {"DECIMAL": "comma"}, "DECIMAL must be"),
         ("y,x,x\n1,2,3", {}, "several columns 'x'. Rename"),
-        (PLAIN + "1,2,3", {}, "row 5 .* has 3 fields"),
-        (PLAIN + "1", {}, "row 5 .* has 1 fields"),
+        (PLAIN + "1,2,3", {}, "need 2 fields, but row 5 .* has 3"),
+        (PLAIN + "1", {}, "need 2 fields, but row 5 .* has 1"),
         (PLAIN + '1,"2\n3,4', {}, "stray quotation mark, perhaps on line 5"),
         ('y,x,z\n1,2,"a\n3,4,"b\n5,7,c\n6,1,d', {}, "stray quotation mark, perhaps on line 2"),
         (PLAIN + "1,\n2,n/a", {}, "'x' lacks 2, first on row 5.*DROP_MISSING"),
@@ -250,9 +254,10 @@ def test_the_reader_is_told_of_each_row_left_out(run, capsys, contents, settings
     assert words in capsys.readouterr().out
 
 
-def test_nines_are_data_among_larger_values_or_if_the_reader_says_so(run):
+def test_nines_are_data_among_larger_values_or_if_the_reader_says_so(run, capsys):
     assert run(PLAIN + "1,999")["X"].x.iloc[-1] == 999
     assert run(PLAIN + "-999,1", MISSING_CODES=[])["y"].iloc[-1] == -999
+    assert capsys.readouterr().out.count("likely a code for missing") == 1
 
 
 def test_each_decimal_mark_reads_rents_as_its_message_says(run):
@@ -267,6 +272,12 @@ def test_a_date_column_with_no_name_gives_hac(run, as_frame):
     found = run(CLEAN.set_axis(months) if as_frame else MONTHS.removeprefix("month"), DATES="")
     assert found["covariance"] == "hac"
     assert list(found["labels"]["time"]) == list(months)
+
+
+def test_dates_need_not_be_legible_if_the_covariance_ignores_them(run, capsys):
+    found = run(DATED.format("spring", "summer", "winter"), DATES="t", GROUPS="x")
+    assert list(found["labels"]) == ["groups"]
+    assert "could not be read as DATES" in capsys.readouterr().out
 
 
 def test_na_is_a_label_among_names_unless_the_reader_says_otherwise(run, capsys):
@@ -319,7 +330,7 @@ def test_a_file_that_is_not_what_its_name_says_is_refused(run, name):
         run(Path(name))
 
 
-def test_stata_gives_numbers_to_regressors_and_labels_to_categories(run):
+def test_stata_gives_numbers_to_regressors_and_labels_to_categories(run, capsys):
     months = pd.date_range("1990-01", periods=5, freq="MS")
     data = pd.DataFrame({"y": np.float32([1, 2, 4, 3, -99.99]), "x": [1, 5, 5, 1, 1], "t": months})
     data = data.assign(arm=[0, 1, 0, 1, 1], twice=[1, 1, 2, 2, 2])
@@ -331,6 +342,7 @@ def test_stata_gives_numbers_to_regressors_and_labels_to_categories(run):
     expected = {"x": [1, 5, 5, 1], "arm=treated": [0, 1, 0, 1], "twice=2": [0, 0, 1, 1]}
     assert found["X"].to_dict("list") == expected
     assert list(found["labels"]["time"]) == list(months[:4])
+    assert "'x' is read as numbers" in capsys.readouterr().out
 
 
 def frame(rng, n, k):

@@ -31,7 +31,8 @@ def as_dates(column: pd.Series, layout: str | None) -> pd.Series:
         return pd.to_datetime(column, utc=True).dt.tz_localize(None)
     text = column.astype(object).map(as_text).astype(object)
     text = text.str.replace(r"^(-?\d+)\.0$", r"\1", regex=True)  # whole numbers, stored as floats
-    if text.str.fullmatch(r"\d{4}\.\d\d").any() and not text.str.fullmatch(r"\d{4}\.10").any():
+    has_months = text.str.fullmatch(r"\d{4}\.(\d\d|[5-9])").any()  # and not only quarters
+    if has_months and not text.str.fullmatch(r"\d{4}\.10").any():
         remedy = "Write these DATES as 1990-01 and 1990-10."
         refuse(text, text.str.fullmatch(r"\d{4}\.1"), f"which may be January or October. {remedy}")
     if layout is not None:

@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -30,12 +29,13 @@ def read_file(
     file = example if given["FILE"] is None else given["FILE"]
     cells, separator = _named_cells(file, names)
 
-    codes = given.get("MISSING_CODES")
-    amounts = _amounts(cells[names["OUTCOME"] + names["REGRESSORS"]], given, separator)
-    missing = cells.apply(values.is_missing, codes=_listed(codes))
+    codes = _listed(given.get("MISSING_CODES"))
+    missing = cells.apply(values.is_missing, codes=codes)
+    present = cells.astype(object).mask(missing)
+    amounts = _amounts(present[names["OUTCOME"] + names["REGRESSORS"]], given, separator)
     labels = {}
     for name in dict.fromkeys(names["CATEGORIES"] + names["GROUPS"]):
-        labels[name] = values.as_labels(cells[name], _listed(codes))
+        labels[name] = values.as_labels(cells[name], codes)
         missing[name] = labels[name].isna()
     missing[amounts.columns] = amounts.isna()
     kept = rows.complete_rows(missing, given["DROP_MISSING"])
@@ -44,9 +44,12 @@ def read_file(
 
     dates = {}
     for name in names["DATES"]:
-        # A covariance that ignores the dates does not need them to be legible.
-        with suppress(*([] if dependence is Dependence.SERIAL else [ValueError])):
+        try:
             dates[name] = as_dates(cells.loc[kept, name], given["DATE_FORMAT"])
+        except ValueError:
+            if dependence is Dependence.SERIAL:
+                raise
+            print(f"{name!r} could not be read as DATES, which this covariance does not use.")
 
     source = "your data frame" if isinstance(file, pd.DataFrame) else file
     print(f"Read {len(kept)} rows from {'the example' if file is example else source}.")
@@ -159,14 +162,12 @@ def _named_cells(file: Any, names: dict[str, list[str]]) -> tuple[pd.DataFrame, 
 
 def _amounts(cells: pd.DataFrame, given: Settings, separator: str | None) -> pd.DataFrame:
     """Return the outcome and the regressors as numbers, with NaN for what is missing."""
-    codes = _listed(given.get("MISSING_CODES"))
-    cells = cells.astype(object).mask(cells.apply(values.is_missing, codes=codes))
+    codes = given.get("MISSING_CODES")
     amounts = values.as_numbers(cells, given["DECIMAL"], separator)
-    for code in filter(pd.api.types.is_number, codes):
+    for code in filter(pd.api.types.is_number, _listed(codes)):
         amounts = amounts.mask(amounts.astype(np.float32) == np.float32(code))  # as Stata stores it
-    if given.get("MISSING_CODES") != []:
-        for _, column in amounts.items():
-            values.refuse_likely_codes(column, codes)
+    for _, column in amounts.items():
+        values.check_for_codes(column, may_be_real=codes is not None)
     rows.refuse_a_sum(amounts)
     return amounts
 
@@ -182,7 +183,7 @@ def _show(
     for name, column in amounts.items():
         ranges.append([name, counts[name], f"{column.min():.7g}", f"{column.max():.7g}"])
     for name, column in dates.items():
-        ends = [as_text(end).removesuffix(" 00:00:00") for end in (column.min(), column.max())]
+        ends = map(as_text, [column.min(), column.max()])
         ranges.append([name or "(dates)", counts[name], *ends])
     display.table(["column", "count", "least", "greatest"], ranges)
     for name, column in labels.items():

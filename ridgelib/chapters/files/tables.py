@@ -26,7 +26,9 @@ class _Header(NamedTuple):
 
 def as_text(cell: Any) -> str:
     """Return a cell as it would be typed, without the spaces around it."""
-    return "" if pd.isna(cell) is True else str(cell).strip()
+    if isinstance(cell, str):
+        return cell.strip()
+    return "" if pd.isna(cell) is True else str(cell).removesuffix(" 00:00:00")
 
 
 def spelling(cell: Any) -> str:
@@ -58,7 +60,7 @@ def read_table(file: Any, names: list[str], amounts: list[str]) -> tuple[pd.Data
         return _from_text(_decoded(path.read_bytes()), wanted)
     try:
         if path.suffix.lower() == ".dta":
-            return _from_stata(path, wanted - set(map(spelling, amounts))), None
+            return _from_stata(path, wanted, set(map(spelling, amounts))), None
         import openpyxl  # noqa: F401  pandas needs it, and a download installs what is imported
 
         sheets = pd.read_excel(path, None, header=None, dtype=object, na_filter=False)
@@ -95,13 +97,16 @@ def _with_its_index(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     return table
 
 
-def _from_stata(path: Path, labels: set[str]) -> pd.DataFrame:
-    """Read the stored numbers, as Stata's regress does, but dates and value labels for `labels`."""
+def _from_stata(path: Path, wanted: set[str], amounts: set[str]) -> pd.DataFrame:
+    """Read amounts as they are stored, as Stata does, and the rest as dates or value labels."""
     table = pd.read_stata(path, convert_dates=False, convert_categoricals=False)
-    for name in table:
-        if spelling(name) in labels:
-            with suppress(ValueError):  # two values share a label, so only the numbers will do
-                table[name] = pd.read_stata(path, columns=[name])[name]
+    for name in [name for name in table if spelling(name) in wanted]:
+        with suppress(ValueError):  # two values share a label, so only the numbers will do
+            labelled = pd.read_stata(path, columns=[name])[name]
+            if spelling(name) not in amounts:
+                table[name] = labelled
+            elif labelled.dtype == "category":
+                print(f"{name!r} is read as numbers. To use its labels, move it to CATEGORIES.")
     return table.set_axis(table.index + 1)
 
 
@@ -147,13 +152,15 @@ def _from_text(text: str, wanted: set[str]) -> tuple[pd.DataFrame, str]:
 def _of_even_width(table: pd.DataFrame, separator: str) -> pd.DataFrame:
     """Skip any notes below the table, and refuse other rows that are not as wide as the header."""
     fields, expected = table.count(axis=1), table.columns.notna().sum()
+    beyond_header = table.to_numpy()[:, expected:].flat
+    if fields.mode().max() > expected and not any(map(as_text, beyond_header)):
+        expected = fields.mode().max()  # a separator ends each row, but not the header
     last_with_separator = fields.index[fields > 1].max()
     for row in fields.index[fields != expected]:
         if not row > last_with_separator or as_text(table.loc[row].iloc[0])[0].isdigit():
             raise ValueError(
-                f"FILE's {quoted(table, row)} has {fields[row]} fields, but the header has "
-                f"{expected}. Delete any notes or other tables, and put quotes around a value "
-                f"with {separator!r}."
+                f"FILE's rows need {expected} fields, but {quoted(table, row)} has {fields[row]}. "
+                f"Delete any notes or other tables, and quote any value that holds {separator!r}."
             )
         print(f"Skipped {quoted(table, row)}, which is a note below the table.")
     return table[fields == expected]
@@ -196,5 +203,5 @@ def _below_the_best(headers: dict[str, _Header]) -> tuple[pd.DataFrame, str]:
     if row > 1:
         print(f"The column names are on row {row}, so the rows above are skipped.")
     table = grid.set_axis(grid.loc[row], axis=1)
-    is_blank = (table.map(as_text) == "").all(axis=1)
-    return table[~is_blank].loc[row + 1 :], best
+    is_filled = [any(map(as_text, cells)) for cells in table.to_numpy()]
+    return table[is_filled].loc[row + 1 :], best

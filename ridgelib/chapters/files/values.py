@@ -1,6 +1,8 @@
 """Read a column's cells as numbers or as labels."""
 
+import math
 import re
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,9 @@ import pandas as pd
 
 from .tables import as_text, spelling
 
-_MISSING = re.compile(r"|\.{1,3}|:|n/?a|#n/a|nan|null", re.IGNORECASE)
+_MISSING = {"", ".", "..", "...", ":", "na", "n/a", "#n/a", "nan", "null"}
+_PLAIN = {mark: re.compile(rf"[+-]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][+-]?\d+)?") for mark in ".,"}
+_STORED_NUMBERS = (float, int, np.floating, np.integer, np.bool_, Decimal)
 _PLAIN_SIGNS = str.maketrans("−－．，", "--.,")
 _UNIT = re.compile(r"[$€£¥]|(?<=\d)\s?[^\d\s.,)+-]\D*$")  # a currency, or what follows the number
 _THOUSANDS = {".": "[, '’\u00a0\u202f]", ",": "[. '’\u00a0\u202f]"}  # for each decimal mark
@@ -23,33 +27,41 @@ def refuse(column: pd.Series, is_bad: pd.Series, problem: str) -> None:
 
 def is_missing(column: pd.Series, codes: list[Any]) -> pd.Series:
     """Mark the cells that are blank, a usual mark for missing, or one of the reader's codes."""
-    texts = map(as_text, column)
-    return pd.Series([bool(_MISSING.fullmatch(x)) or x in codes for x in texts], column.index)
+    found = column.isna()
+    if not pd.api.types.is_numeric_dtype(column):
+        found |= np.array([as_text(cell).lower() in _MISSING for cell in column], bool)
+    if codes:
+        found |= column.astype(object).map(spelling).isin(list(map(spelling, codes)))
+    return found
 
 
 def as_numbers(cells: pd.DataFrame, given: str | None, separator: str | None) -> pd.DataFrame:
     """Read numbers, by the `given` decimal mark or else by the only one that suits them all."""
     cells = cells.apply(_without_unit)
-    readings = {mark: cells.map(_number, decimal=mark) for mark in given or ".,"}
+    present = cells.to_numpy()[cells.notna().to_numpy()]
+    suiting = []
+    for mark in given or ".,":
+        if not any(math.isnan(_number(cell, mark)) for cell in present):
+            suiting.append(mark)
+    readings = {mark: cells.map(_number, decimal=mark) for mark in suiting or given or ".,"}
     decimal = max(readings, key=lambda mark: readings[mark].count().sum())
-    numbers = readings[decimal]
     for name, column in cells.items():
+        numbers = readings[decimal][name]
         remedy = "Correct it, or list it in MISSING_CODES."
-        if numbers[name].isna().all():
+        if numbers.isna().all():
             remedy = "Remove any units from the file. Move a regressor that is text to CATEGORIES."
-        is_bad = column.notna() & ~np.isfinite(numbers[name])
         problem = f"which is not a number with {decimal!r} as the DECIMAL mark."
-        refuse(column, is_bad, f"{problem} {remedy}")
-    if not given and readings["."].count().equals(readings[","].count()):
-        for name, column in cells.items():
-            _refuse_two_readings(column, readings["."][name], readings[","][name], separator)
-    return numbers
+        refuse(column, column.notna() & ~np.isfinite(numbers), f"{problem} {remedy}")
+        if len(suiting) == 2:
+            _refuse_two_readings(column, numbers, readings[","][name], separator)
+    return readings[decimal]
 
 
 def _without_unit(column: pd.Series) -> pd.Series:
     """Remove a unit that every cell has, and say so."""
-    unit = _UNIT.search(as_text(next(iter(column.dropna()), "")))
-    if not unit or not all(unit[0] in as_text(cell) for cell in column.dropna()):
+    present = column.dropna()
+    unit = _UNIT.search(as_text(next(iter(present), "")))
+    if not unit or not all(isinstance(cell, str) and unit[0] in cell for cell in present):
         return column
     print(f"{column.name!r} is read in units of {unit[0].strip()!r}.")
     return column.map(lambda cell: as_text(cell).replace(unit[0], "", 1), na_action="ignore")
@@ -57,16 +69,16 @@ def _without_unit(column: pd.Series) -> pd.Series:
 
 def _number(cell: Any, decimal: str) -> float:
     """Return a cell's number, or NaN. Thousands count only between groups of three digits."""
-    if pd.api.types.is_number(cell) or pd.api.types.is_bool(cell):
-        return float(cell)
-    text = as_text(cell).translate(_PLAIN_SIGNS)
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, _STORED_NUMBERS) else math.nan
+    if _PLAIN[decimal].fullmatch(cell):  # as most are
+        return float(cell.replace(",", "."))
+    text = cell.strip().translate(_PLAIN_SIGNS)
     if negative := re.fullmatch(r"\((.+)\)|(.+)-", text):  # as accountants write them
         text = "-" + (negative[1] or negative[2])
     if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({_THOUSANDS[decimal]}\d{{3}})+([{decimal}]\d*)?", text):
         text = re.sub(_THOUSANDS[decimal], "", text)
-    if re.fullmatch(rf"[+-]?(\d+[{decimal}]?\d*|[{decimal}]\d+)([eE][+-]?\d+)?", text):
-        return float(text.replace(",", "."))
-    return np.nan
+    return float(text.replace(",", ".")) if _PLAIN[decimal].fullmatch(text) else math.nan
 
 
 def _refuse_two_readings(
@@ -81,16 +93,24 @@ def _refuse_two_readings(
     refuse(column, differs, f"which can be read in two ways. Set DECIMAL = {readings}.")
 
 
-def refuse_likely_codes(column: pd.Series, known: list[Any]) -> None:
-    """Stop at a value such as -99.99 below all the others, or 999 above twice the greatest."""
-    text = column.map("{:.7g}".format)  # Stata's single precision holds seven digits
-    is_nines = text.str.fullmatch(r"-?99+(\.9+)?")
-    others = column[~is_nines]
+def check_for_codes(column: pd.Series, may_be_real: bool) -> None:
+    """Name a value such as -99.99 below all the others, or 999 above twice the greatest."""
+    nines = {}
+    for value in column[column.abs() >= 99].unique():
+        if re.fullmatch(r"-?9+(\.9+)?", text := f"{value:.7g}"):  # Stata stores seven digits
+            nines[value] = text
+    others = column[~column.isin(list(nines))]
     is_outside = (column < min(others.min(), 0)) | (column > max(2 * others.max(), 0))
-    is_code = is_nines & is_outside
-    codes = ", ".join([*map(repr, known), *text[is_code].unique()])
-    remedy = f"Set MISSING_CODES = [{codes}] if so, or MISSING_CODES = [] if it is a real value."
-    refuse(text, is_code, f"which is likely a code for missing. {remedy}")
+    codes = column[is_outside].map(nines)
+    if codes.empty:
+        return
+    listed = ", ".join(codes.unique())
+    finding = (
+        f"{column.name!r} has {codes.iloc[0]} on row {codes.index[0]}, likely a code for missing."
+    )
+    if not may_be_real:
+        raise ValueError(f"{finding} Set MISSING_CODES = [{listed}], or [] if it is a real value.")
+    print(f"Caution: {finding} It is fitted, since MISSING_CODES does not list it.")
 
 
 def as_labels(column: pd.Series, codes: list[Any]) -> pd.Series:
