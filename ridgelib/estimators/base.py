@@ -259,6 +259,7 @@ class BaseRidge(RegressorMixin, BaseEstimator, ABC):  # type: ignore[misc]
         Where few rows, clusters or periods measure a slope's noise, that interval would fall short.
         If it is predicted to cover under 94% where 95% is asked, it is widened after Bell and
         McCaffrey, at every level, and `summary` says by how much. `std_errors_` stay as they are.
+        That needs the rows, so a fit stored before version 0.6 must be fitted again to gain it.
 
         `max_r2`, and any bound under `standardize`, are taken as statements about the population.
         `max_bias_` then rests on sample variances, and h also allows for their sampling error. It

@@ -32,7 +32,8 @@ class Summary:
     """A fit's settings, coefficients and cautions; it prints as text and displays as HTML.
 
     Unpenalised regressors come first, and fixed effects nested in the clusters last. With more than
-    sixty coefficients, it shows the first five and the last five. `to_frame` has them all.
+    sixty coefficients it leaves out most of those effects, or if need be all but the first five
+    rows and the last five. `to_frame` has them all.
 
     Attributes
     ----------
@@ -64,6 +65,7 @@ class Summary:
     # The table's cells unrounded, and the order in which to show its rows. Old pickles lack both.
     _numbers: Array | None = field(default=None, compare=False)
     _order: list[int] | None = None
+    _slopes_to_read: int = 0  # those that are not fixed effects
 
     def to_frame(self) -> Any:
         """Return the table's numbers, unrounded and with every row. This needs pandas.
@@ -102,8 +104,10 @@ class Summary:
             rows = [rows[j] for j in self._order]
         if len(rows) <= _MOST_ROWS:
             return Table(header, rows)
-        gap = [f"… {len(rows) - 2 * _END_ROWS} more", *["…"] * (len(header) - 1)]
-        return Table(header, [*rows[:_END_ROWS], gap, *rows[-_END_ROWS:]])
+        are_few = _END_ROWS < self._slopes_to_read < _MOST_ROWS - _END_ROWS
+        first = self._slopes_to_read if are_few else _END_ROWS
+        gap = [f"… {len(rows) - first - _END_ROWS} more", *["…"] * (len(header) - 1)]
+        return Table(header, [*rows[:first], gap, *rows[-_END_ROWS:]])
 
     def _remarks(self) -> list[str]:
         return [*self.notes, *(f"Caution: {flag}" for flag in self.flags.values())]
@@ -129,7 +133,7 @@ def summarise(
     flags = row_flags | cautions.flags(cautions.in_fit(fit, bound, ratio))
     facts, notes = _facts(fit, alpha, bound), _notes(fit, bound, ratio, shortest)
     table, numbers = _lay_out(fit, columns)
-    return Summary(title, facts, table, notes, flags, numbers, _order(fit))
+    return Summary(title, facts, table, notes, flags, numbers, _order(fit), int(sum(~fit.effects)))
 
 
 def _facts(fit: Fit, alpha: float, bound: Bound | None) -> dict[str, str]:

@@ -156,3 +156,12 @@ def test_a_summary_of_the_shortest_intervals_refuses_what_conf_int_does(data, rn
     model.fit(rng.normal(size=(5, 9)), rng.normal(size=5))
     with pytest.raises(ValueError, match="no residuals"):
         model.summary(radius=1, shortest=True)
+
+
+def test_many_fixed_effects_hide_no_other_regressor(rng):
+    groups = np.arange(700) // 10
+    X = np.c_[np.eye(70)[groups, 1:], rng.normal(size=(700, 12))]
+    model = rl.FixedRidge(1, covariance="cluster", unpenalized=list(range(69)))
+    shown = repr(model.fit(X, rng.normal(size=700), groups).summary())
+    assert all(f"x{j} " in shown for j in range(69, 81))
+    assert "… 65 more" in shown
