@@ -1,8 +1,9 @@
-"""We vary the strength of the signal in three settings, with 300 rows and 15 regressors.
+"""We vary the strength of the signal in four settings, with 300 rows and 15 regressors.
 
 In the first the rows are independent. In the second the regressors' variances run from 0.01 to 4,
-and each coefficient is inversely proportional to its regressor's. In the third the regressors and
-the error are AR(1) with ρ = 0.8, and the rules that can use HAC do. Each cell has 200 samples. Both
+and each coefficient is inversely proportional to its regressor's. In the third one regressor has 25
+times the variance of the others, and all of the signal. In the fourth the regressors and the error
+are AR(1) with ρ = 0.8, and the rules that can use HAC do. Each cell has 200 samples. Both
 cross-validations search ten orders of magnitude, and blocked CV holds out five stretches of rows.
 """
 
@@ -17,9 +18,11 @@ from .common import CROSS_VALIDATION, SEED, Table, ar1
 N, K = 300, 15
 STRENGTHS = np.array([0.001, 0.005, 0.02, 0.05, 0.15, 0.5])  # R²
 _EVEN, _STEEP = np.ones(K), np.geomspace(0.01, 4, K)
+_FIRST = np.eye(K)[0]
 SETTINGS = {  # ρ, the regressors' variances, and the direction of b
     "independent rows": (0, _EVEN, _EVEN),
     "signal where X varies least": (0, _STEEP, 1 / _STEEP),
+    "one strong direction": (0, _EVEN + 24 * _FIRST, _FIRST),
     "persistent rows": (0.8, _EVEN, _EVEN),
 }
 
