@@ -153,7 +153,7 @@ TEMPTING = [
     (2, altered(2, "[d, -d]", "[d, d]"), "which eigenvector"),
     (3, altered(3, BEST_CORNER, "return limits"), "changing one entry"),
     (3, altered(3, BEST_CORNER, "return limits * np.sign(np.linalg.eigh(W)[1][:, -1])"), "At k ="),
-    (3, altered(3, "inverse @ sigma @ inverse", "sigma"), "quantity that you maximise"),
+    (3, altered(3, "inverse @ sigma @ inverse", "sigma"), "other signs"),
     (3, altered(3, BEST_CORNER, CLIMB), "local maximum"),
     (4, "answer_4 = T / U**2", "too little"),
     (4, "answer_4 = T / ((L + U) / 2)**2", "too little"),

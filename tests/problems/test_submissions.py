@@ -90,7 +90,7 @@ def test_the_command_gives_the_marks_that_the_student_saw(kernel, tmp_path):
     answers[3] = "def answer_3(*_):\n    raise ValueError('<b>$x$</b>')"
     answers[4] = "answer_4 = T / U**2"
     notebook = filled(answers)
-    notebook.cells.insert(-1, new_code_cell(f"{SOLUTIONS[9]}print(check_answer(9))"))
+    notebook.cells.insert(-2, new_code_cell(f"{SOLUTIONS[9]}print(check_answer(9))"))
     kernel("%reset -f")
     *outputs, tally = run_all(kernel, notebook)
     text = " ".join("".join(output.get("text", "") for output in outputs).split())
@@ -109,7 +109,7 @@ def test_the_command_gives_the_marks_that_the_student_saw(kernel, tmp_path):
         "exit()"
     )
     notebook.cells.append(new_code_cell(cheat))
-    written = {"your-name": "**Your name:** Zoë", "why-2": '=1+1, "so"\nλ'}
+    written = {"your-name": "Your name: Zoë", "why-2": '=1+1, "so"\nλ'}
     for cell in notebook.cells:
         cell.source = written.get(cell.id, cell.source)
 
@@ -173,9 +173,9 @@ def test_the_notebook_has_a_cell_for_each_column_of_words():
     cells = filled({}).cells
     assert set(words_in(cells).values()) == {""}
     for cell in cells:
-        cell.source = cell.source.replace("…", "So.")
+        cell.source += "So."
     assert words_in(cells) == dict.fromkeys(LABELS, "So.")
-    assert words_in([new_markdown_cell("**Your name:** Al")])["name"] == "Al"  # with no tag
+    assert words_in([new_markdown_cell("Your name: Al")])["name"] == "Al"  # with no tag
 
 
 def test_the_command_refuses_a_wrong_folder_and_keeps_earlier_marks(tmp_path, monkeypatch, capsys):

@@ -125,6 +125,8 @@ def test_a_students_work_is_marked_kept_and_handed_in(start, tmp_path):
     wait_for_python(page)
     choose(page, "Run", "Run All Cells")
     page.get_by_text("0 of 9").wait_for()
+    page.locator(".cm-line", has_text="Your name:").click()
+    page.keyboard.type("Maddie Cox")  # whose letters are shortcuts, if the cell has no cursor
     answer(page, 4, "T / U**2", "not yet")
     answer(page, 4, "T / (L * U)", "correct")
     answer(page, 4, "T / (L * V)", "not answered")
@@ -147,6 +149,7 @@ def test_a_students_work_is_marked_kept_and_handed_in(start, tmp_path):
     handed_in = Path(shutil.copy(download.value.path(), tmp_path / "problems.ipynb"))
     nbformat.validate(nbformat.read(handed_in, as_version=4))
     row = row_for(handed_in, timeout=120)
+    assert row["name"] == "Maddie Cox"
     assert [row[f"problem-{j}"] for j in (1, 2, 4)] == ["not yet", "not answered", "correct"]
 
     choose(page, "File", "Rename")

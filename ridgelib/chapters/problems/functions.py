@@ -30,7 +30,7 @@ def check_3(answer: Callable[..., Any], seed: int = 0) -> None:
         allowed = own + 1e-4 * (anywhere - variance)
         advice = "Hold the others fixed: what shape has the risk as a function of that entry?"
         if np.allclose(np.abs(yours), limits):
-            advice = "Compare the quantity that you maximise with risk_table."
+            advice = "It is a corner, but not the worst. Try other signs in risk_table."
         found = f"At k = {k}, changing one entry of your b raises the risk."
         require(nearby <= allowed, f"{found} {advice}")
         require(

@@ -14,8 +14,8 @@ from .marker import CHECKS
 from .running import StoppedError, run_and_mark
 
 # Each column of a student's own words is also its cell's tag. The cell opens with this label.
-LABELS = {"name": "**Your name:**"}
-LABELS |= {f"why-{n}": f"**Problem {n}, in words:**" for n in (1, 2, 3, 4, 6, 7, 8, 9)}
+LABELS = {"name": "Your name:"}
+LABELS |= {f"why-{n}": f"Problem {n}, in words:" for n in (1, 2, 3, 4, 6, 7, 8, 9)}
 COLUMNS = ["file", "name", "correct", *(f"problem-{n}" for n in CHECKS), "notes", *list(LABELS)[1:]]
 
 # A line that installs a package, in Jupyter or in JupyterLite.
@@ -45,7 +45,7 @@ def words_in(cells: list[Any]) -> dict[str, str]:
         texts = []
         for cell in cells:
             if column in cell.metadata.get("tags", []) or cell.source.startswith(label):
-                texts.append(cell.source.removeprefix(label).strip().removeprefix("…"))
+                texts.append(cell.source.removeprefix(label).strip())
         words[column] = "\n".join(texts).strip()
     return words
 
