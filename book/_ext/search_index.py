@@ -28,6 +28,7 @@ _SPOILER = re.compile(r"Solution|Hint")  # the folds that a reader opens only by
 # Highlighting is most of a page's tags, and so of the time that it takes to parse.
 _CODE = re.compile(r"<pre>.*?</pre>", re.DOTALL)
 _HIGHLIGHTED = re.compile(r"<span[^>]*>([^<]*)</span>")
+_MAY_BE_TEX = re.compile(r"\S*[\\$]\S*")  # in code or output, which an excerpt must not typeset
 _HEADING = re.compile(r"^h\d$")
 _BLOCKS = ["p", "div", "li", "dt", "dd", "br", "summary"]
 _STEMMER = ["base-stemmer.js", "porter-stemmer.js"]  # Snowball's, which comes with Sphinx
@@ -36,7 +37,7 @@ _SCRIPTS = [*_STEMMER, "minisearch/index.js", "passages.js", "search.js"]
 
 def passages(html: str, address: str) -> Iterator[Passage]:
     """Yield a page's passages, none of which holds another's text."""
-    html = _CODE.sub(lambda code: _HIGHLIGHTED.sub(_plain_token, code[0]), html)
+    html = _CODE.sub(lambda code: _HIGHLIGHTED.sub(r"\1", code[0]), html)
     article = BeautifulSoup(html, "html.parser", parse_only=SoupStrainer("article"))
     _reduce_to_words(article)
     _name_the_proofs(article)
@@ -54,13 +55,8 @@ def passages(html: str, address: str) -> Iterator[Passage]:
             "page": page,
             "title": title,
             "text": _words(part),
-            "listings": " ".join(listings),
+            "listings": _MAY_BE_TEX.sub("…", " ".join(listings)),
         }
-
-
-def _plain_token(token: re.Match[str]) -> str:
-    """Return a token of code without its highlighting, or dots if it may be TeX."""
-    return "…" if re.search(r"[\\$]", token[1]) else token[1]
 
 
 def _reduce_to_words(article: Tag) -> None:

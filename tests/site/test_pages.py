@@ -67,6 +67,7 @@ THREE_FRAMES = """async () => {
     for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
 }"""
 SHOWN = "selector => [...document.querySelectorAll(selector)].filter(e => e.checkVisibility())"
+LATEX_TO_COPY = r"(?s)\\begin\{tabular\}.*?\\end\{tabular\}"  # which the recipes print on purpose
 LITTER = (
     r"\\[a-zA-Z(\[]|\$|```|:::|\*\*|\]\("  # raw TeX or Markdown
     r"|\w+Warning:|Traceback|rep/s|No longer applies"
@@ -98,7 +99,7 @@ def test_page_renders_cleanly(visit, name):
     assert count(page, "mjx-merror, [data-mjx-error], mjx-mtext[style*='red']") == 0
     assert count(page, ".stderr, .traceback, .problematic, .system-message") == 0
     assert count(page, ".pasted-text:empty, .claim-found:empty") == 0
-    assert not re.findall(LITTER, page.evaluate(READER_TEXT))
+    assert not re.findall(LITTER, re.sub(LATEX_TO_COPY, "", page.evaluate(READER_TEXT)))
     for width in (390, 1280):
         assert_fits(page, width)
 
