@@ -420,11 +420,14 @@ def test_a_stata_file_with_fixed_effects_becomes_a_latex_table(run, guns, capsys
     ols = regression.fit(cov_type="cluster", cov_kwds={"groups": pd.factorize(guns.state)[0]})
     expected = [ols.params.iloc[law], nested * ols.bse.iloc[law]]
     assert_allclose(found["coefficients"].loc["law=yes", ["coef", "std error"]], expected, 1e-6)
-    lines = capsys.readouterr().out.split("\\hline\n")[2].splitlines()
+    printed = capsys.readouterr().out
+    lines = printed.split("\\hline\n")[2].splitlines()
     assert re.fullmatch(rf"law=yes & .* & \$-\${-expected[0]:.3f} \\\\", lines[0])
     assert lines[1].endswith(rf"& ({expected[1]:.3f}) \\")
     assert r"state effects & yes & yes \\" in lines
     assert not any("Alaska" in line for line in lines)
+    assert re.search(r"% OLS: The covariance is .*51 ", printed)
+    assert "% OLS: These intervals were widened" in printed
 
 
 @pytest.mark.parametrize(

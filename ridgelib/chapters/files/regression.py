@@ -185,7 +185,7 @@ def _show(
     for name, column in dates.items():
         ends = map(as_text, [column.min(), column.max()])
         ranges.append([name or "(dates)", counts[name], *ends])
-    display.table(["column", "count", "least", "greatest"], ranges)
+    display.table(["column", "count in the file", "least", "greatest"], ranges)
     for name, column in labels.items():
         sizes = column.value_counts(sort=False)
         entries = [f"{label} ({size})" for label, size in sizes.items()]
