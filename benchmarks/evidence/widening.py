@@ -1,8 +1,8 @@
-"""We draw 1,000 samples of each of 26 designs, and test the first regressor's 95% interval.
+"""We draw 1,000 samples of each of 28 designs, and test the first regressor's 95% interval.
 
-The designs have rare dummies, heavy tails, few treated clusters, persistent series and short
-panels, and `benchmarks/evidence/widening.py` lists them. The widening's constants were set on other
-designs. The true coefficients are zero, so that ridge has no bias, and the designs alternate
+The designs have rare dummies and events, heavy tails, few treated clusters, persistent series and
+short panels. `benchmarks/evidence/widening.py` lists them. The widening's constants were set on
+other designs. The true coefficients are zero, so that ridge has no bias, and the designs alternate
 between OLS and a ratio of 0.1. Each range runs over the designs of its row, and a coverage near 95%
 has a standard error of 0.7 points. The width is a design's median, over that of the usual interval.
 """
@@ -32,6 +32,12 @@ def rare_dummy(rng: np.random.Generator, rows: int) -> Draw:
     """Draw a dummy for a few adjacent rows of 160."""
     marked = abs(np.arange(160) - 90.25) < rows / 2
     return np.c_[marked, rng.normal(size=(160, 3))], rng.normal(size=160), {}
+
+
+def rare_event(rng: np.random.Generator, rows: int) -> Draw:
+    """Draw the same dummy, and an outcome that is 1 in a tenth of the rows and otherwise 0."""
+    X, _, _ = rare_dummy(rng, rows)
+    return X, rng.binomial(1, 0.1, len(X)), {}
 
 
 def heavy_tails(rng: np.random.Generator, n: int, power: float) -> Draw:
@@ -76,6 +82,7 @@ FAMILIES = {  # the covariance, the function that draws, and each design's setti
     "persistent series, HAC": [("hac", series, [[45, 0.85], [100, 0.9], [600, 0.6]])],
     "short panels, HAC": [("hac", panel, [[7], [12]])],
     "persistent series, not HAC": [("robust", series, [[250, 0.7], [120, 0.85]])],
+    "a rare dummy, and a rare 0/1 outcome": [("robust", rare_event, [[10], [20]])],
 }
 DESIGNS = [
     (family, covariance, draw, each)
