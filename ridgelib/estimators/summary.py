@@ -130,7 +130,7 @@ def summarise(
         columns = _columns_of_shortest(fit, bound, ratio)
     else:
         columns = _columns(fit, bound)
-    flags = row_flags | cautions.flags(cautions.in_fit(fit, bound, ratio))
+    flags = cautions.flags(cautions.in_fit(fit, bound, ratio), row_flags)
     facts, notes = _facts(fit, alpha, bound), _notes(fit, bound, ratio, shortest)
     table, numbers = _lay_out(fit, columns)
     return Summary(title, facts, table, notes, flags, numbers, _order(fit), int(sum(~fit.effects)))

@@ -59,3 +59,14 @@ def test_a_shortest_interval_that_was_cautioned_is_widened_and_the_fitted_one_is
     assert model.summary().table.rows == as_released.table.rows
     assert model.summary().flags == as_released.flags
     assert "were widened" in " ".join(model.summary(radius=1e3, shortest=True).notes)
+
+
+def test_a_stored_caution_is_kept_beside_a_new_one_under_its_key(rng):
+    groups = np.repeat(np.arange(40), 10)
+    X = np.c_[rng.normal(size=400), np.eye(40)[groups, 1:]]
+    with pytest.warns(UserWarning, match="unpenalized="):
+        model = rl.MinimaxRidge(99, covariance="cluster").fit(X, rng.normal(size=400), groups)
+    new = model.summary().flags["blind spots"]
+    model._row_flags = {"blind spots": "Stored."}  # where formats up to 6 kept this caution
+    assert model.summary().flags["blind spots"] == f"Stored. {new}"
+    assert model._row_flags == {"blind spots": "Stored."}

@@ -10,9 +10,9 @@ from ..._basics.tables import shortlist
 from . import findings as f
 
 
-def flags(found: Iterable[f.Finding]) -> dict[str, str]:
-    """Return each finding's sentences, under its key. Two findings can share one."""
-    by_key: dict[str, str] = {}
+def flags(found: Iterable[f.Finding], stored: dict[str, str] | None = None) -> dict[str, str]:
+    """Return each finding's sentences, under its key, after any `stored` ones. Keys may recur."""
+    by_key = dict(stored or {})
     for finding in found:
         earlier, text = by_key.get(finding.key), sentences(finding)
         by_key[finding.key] = f"{earlier} {text}" if earlier else text
