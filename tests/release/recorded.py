@@ -17,6 +17,10 @@ ON_COVERAGE = {"leverage", "weights", "many lags", "blind spots"}
 ON_COVERAGE |= {"few clusters", "effective clusters", "few periods", "effective periods"}
 
 
+def not_on_coverage(keys):
+    return [key for key in keys if key not in ON_COVERAGE]
+
+
 @dataclass
 class Recorded:
     commit: str
@@ -60,8 +64,8 @@ class Recorded:
                 as_worded = {each.replace("the time argument", "time=") for each in found[name]}
                 assert as_worded >= set(expected), (part, name)
             elif name.startswith("flags"):
-                kept = {key for key in found[name] if (part, key) not in self.new_flags}
-                assert kept - ON_COVERAGE == set(expected) - ON_COVERAGE, (part, name)
+                kept = [key for key in found[name] if (part, key) not in self.new_flags]
+                assert not_on_coverage(kept) == not_on_coverage(expected), (part, name)
             elif np.asarray(expected).dtype.kind == "U" or not np.size(expected):
                 assert list(found[name]) == expected, (part, name)
             else:
