@@ -115,9 +115,9 @@ class HAC(CovarianceEstimator):
             _prewhiten(scores, persistence)
             back = back / (1 - persistence)  # RD
         if lags is None:
-            # Leave out the intercept's score, which is last, unless it is alone. The lags are
-            # then the same as for centred data with no intercept.
-            used = scores[:-1] if sample.has_intercept and len(scores) > 1 else scores
+            # Leave out the intercept's score, unless it is alone. The lags are then the same as
+            # for centred data with no intercept.
+            used = scores[slopes] if len(scores) > 1 else scores
             lags = automatic_lags(kernel, _persistence(used), n_periods) if len(used) else 0
         total = back @ weighted_sum(scores, kernel, lags) @ back.T
 

@@ -67,7 +67,8 @@ def _by_the_only_layout(text: pd.Series) -> pd.Series:
     readings = [_parsed(text.where(text.str.match(r"\d{4}[-/]\d")), "ISO8601")]
     parts = text.str.findall(r"\d+|[^\W\d]+").str.join(" ")
     for shape, layouts in _LAYOUTS.items():
-        readings += [_parsed(parts.where(parts.str.fullmatch(shape)), each) for each in layouts]
+        of_this_shape = parts.where(parts.str.fullmatch(shape))
+        readings += [_parsed(of_this_shape, each) for each in layouts]
     best = max(readings, key=pd.Series.count)
     refuse(text, best.isna(), f"which is not a date in a known form, used throughout. {_REMEDY}")
     for other in readings:
